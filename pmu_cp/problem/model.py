@@ -4,22 +4,20 @@ Buses and lines are positions in `grid.buses` and `grid.lines`. A *place* is a b
 substation, as `placement` says. A *terminal* is a bus and one circuit at it.
 """
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import Any, ClassVar, Literal, NamedTuple
 
 from pmu_cp.errors import listing
 from pmu_cp.grid import BusId, Grid
 from pmu_cp.problem.atlas import Atlas
 from pmu_cp.problem.events import Case, Event
 from pmu_cp.problem.names import Names
+from pmu_cp.problem.rows import Row
 from pmu_cp.scenario.origin import Faults
 from pmu_cp.scenario.spec import Goal, Rule, Scenario
-
-if TYPE_CHECKING:
-    from pmu_cp.problem.requirements import Requirement
 
 NO_LINE = -1
 """The circuit in the one terminal of a substation's bus that has no line."""
@@ -63,6 +61,49 @@ class Scaled:
         return int(exact) if exact.denominator == 1 else float(exact)
 
 
+Idea = Literal["certain sites", "pairs", "rows", "events", "limits on inference"]
+"""What a method has to handle. The first two are special kinds of rows."""
+
+
+class Demand:
+    """A requirement as its problem holds it. `requirements.Requirement` reads one from its key."""
+
+    key: str
+    description = ""
+    """In the user's words, for summaries. Empty if the key turns out to ask nothing."""
+    duty = ""
+    """What money may be needed for, as in 'a budget of 3 is too small to ...'."""
+    circuits: Collection[int] = ()
+    """Those for which its rows take no parallel circuit instead."""
+    event_count = 0
+    """How many events it names, for summaries."""
+    idea: ClassVar[Idea] = "rows"
+    unhandled: ClassVar[str]
+    """Follows the name of a heuristic that does not handle the idea."""
+    keeps_dominance: ClassVar[bool] = False
+    """Whether a site can still stand in for any other whose buses it observes."""
+    caps_sites: ClassVar[bool] = False
+    """Whether it can be broken by adding a PMU, in a way that no further PMU mends."""
+
+    def rows(self, sites: Any) -> Iterable[Row]:
+        """On the problem's `Sites`, without weights. Only a clause may hold several sites of one
+        PMU.
+        """
+        return ()
+
+    def events(self, case: Case) -> Iterable[Event]:
+        """Those in one of the problem's cases."""
+        return ()
+
+    def parts(self) -> "Mapping[str, Demand]":
+        """The pieces that an infeasible scenario can be blamed on, by their names."""
+        return {self.key: self}
+
+    def lifted(self, problem: "Problem") -> "Problem":
+        """The problem without those of its own fields that this key has set."""
+        return problem
+
+
 @dataclass(frozen=True, kw_only=True)
 class Problem:
     scenario: Scenario
@@ -103,7 +144,7 @@ class Problem:
     is_interim: bool = False
     """An early stage of a roll-out, for which what is due by the last stage is set aside."""
     prefer_redundancy: bool
-    requirements: Sequence["Requirement"] = ()
+    requirements: Sequence[Demand] = ()
     """For the search and the reports. The checker has its own."""
     warnings: Sequence[str] = ()
     remarks: Sequence[str] = ()
