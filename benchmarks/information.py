@@ -5,7 +5,7 @@ from functools import partial
 
 from benchmarks.harness import grid, isolated, table, timed
 from pmu_cp import MaxInformation, solve
-from tests.information.paper import case
+from tests.search.information.paper import case
 
 PAPER_SECONDS = 345.04
 """Li et al. (2013), Table I: IEEE 57, 34 PMUs, with failures."""

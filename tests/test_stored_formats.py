@@ -1,4 +1,4 @@
-"""What a release wrote still opens. Plain results and scenarios are in core/test_commands.py."""
+"""What a release wrote still opens. Plain results and scenarios are in `tests/commands`."""
 
 import json
 import shutil

@@ -1,0 +1,93 @@
+"""Substations, devices, mandates, events and limited inference, against brute force."""
+
+import pytest
+from hypothesis import given, settings
+from pysat.examples.rc2 import RC2
+from pysat.formula import WCNF
+
+from pmu_cp import InputError, Scenario, certify, check, check_certificate, export, solve
+from pmu_cp.api.exporting import solution_units
+from pmu_cp.checker.verdict import explain
+from pmu_cp.problem.resolve import resolve
+from pmu_cp.search.engines.purchases import loop, wirings
+from tests.support.jobs import EQUIPMENT, EVENTS, jobs
+from tests.support.planner import Planner
+
+ANY_JOB = jobs(EQUIPMENT) | jobs(EVENTS) | jobs(EQUIPMENT | EVENTS)
+THOROUGH = settings(max_examples=2 * settings.default.max_examples)
+
+
+def assert_is_optimal(planner, result, optimum):
+    if optimum is None:
+        assert result.status == "infeasible"
+        assert result.reason
+        return
+    assert (result.status, result.objective, result.bound) == ("optimal", optimum, optimum)
+    assert planner.objective(planner.from_result(result.pmus)) == optimum
+
+
+@THOROUGH
+@given(ANY_JOB)
+def test_every_engine_agrees_with_brute_force(job):
+    planner = Planner(job)
+    optimum = planner.optimum()
+    for engine in ("auto", "sat", "cp-sat"):
+        result = solve(Scenario(**job, solver={"engine": engine}))
+        assert_is_optimal(planner, result, optimum)
+    if optimum is not None:
+        verdict = check(Scenario(**result.scenario), result.pmus)
+        assert (verdict.faults, verdict.objective) == ([], optimum)
+    guess = solve(Scenario(**job, solver={"engine": "local-search", "effort": 0.05}))
+    if guess.objective is not None:
+        assert planner.objective(planner.from_result(guess.pmus)) == guess.objective
+
+
+@given(jobs(EQUIPMENT | EVENTS, ["full-observe", "max-observe", "roll-out"]))
+def test_the_methods_for_large_purchases_are_exact_on_small_ones(job):
+    """The relaxation, small windows, and substations with too many patterns to list."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(loop, "_ROWS_WORTH_RELAXING", 0)
+        patch.setattr(loop, "_ROWS_WORTH_LOCAL_SEARCH", 10)
+        patch.setattr(loop, "_FEW_PLACES", 0)
+        patch.setattr(loop, "_MOST_RELAXATIONS", 2)
+        patch.setattr(loop, "_MENDING_WINDOW", 1)
+        patch.setattr(loop, "_FIRST_WINDOW", 2)
+        patch.setattr(loop, "_FIRST_EFFORT", 0.02)
+        patch.setattr(loop, "_ROWS_A_SECOND", len(job["grid"]["lines"]) * 200 + 200)
+        if len(job) % 2:
+            patch.setattr(wirings, "patterns", lambda groups, capacities: None)
+        assert_is_optimal(Planner(job), solve(Scenario(**job)), Planner(job).optimum())
+
+
+@given(ANY_JOB)
+def test_a_complete_encoding_agrees_or_says_why_it_cannot(job):
+    encoding = "iteration-indexed" if "inference_depth" in job else "ordering"
+    scenario = Scenario(**job, solver={"encoding": encoding})
+    if "dark_group" in job or ("inference_depth" in job and "budget" in job):
+        with pytest.raises(InputError, match=r"solver\.encoding"):
+            solve(scenario)
+    else:
+        assert_is_optimal(Planner(job), solve(scenario), Planner(job).optimum())
+
+
+@given(ANY_JOB.filter(lambda job: "budget" not in job))
+def test_every_job_is_certified(tmp_path_factory, job):
+    path, scenario = tmp_path_factory.getbasetemp() / "job.json", Scenario(**job)
+    result = certify(scenario, path)
+    audit = check_certificate(scenario, path)
+    assert (audit.faults, audit.status, audit.proven_bound) == ([], result.status, result.bound)
+
+
+@given(jobs(EQUIPMENT | {"contingencies", "cases", "critical"}))
+def test_an_exported_model_has_the_same_optimum(tmp_path_factory, job):
+    path, scenario = tmp_path_factory.getbasetemp() / "job.wcnf", Scenario(**job)
+    export(scenario, path)
+    with RC2(WCNF(from_file=str(path))) as solver:
+        answer = solver.compute()
+    if (optimum := Planner(job).optimum()) is None:
+        assert answer is None
+        return
+    path.write_text("s OPTIMUM FOUND\nv " + " ".join(map(str, answer)) + " 0\n")
+    problem = resolve(scenario)
+    verdict = explain(problem, solution_units(problem, path))
+    assert (verdict.faults, verdict.objective) == ([], optimum)
