@@ -7,7 +7,7 @@ from pathlib import Path
 
 from pmu_cp.errors import InputError
 from pmu_cp.grid import BusId, bus_id
-from pmu_cp.readers.pypsa.network import BUS_COLUMN, Component
+from pmu_cp.readers.pypsa.store import BUS_COLUMN, Component
 from pmu_cp.readers.tables import attributes
 from pmu_cp.readers.tables.columns import Table
 from pmu_cp.readers.tables.sheets import Sheet, split_table

@@ -8,7 +8,7 @@ from typing import Any
 
 from pmu_cp.errors import InputError, require_extra
 from pmu_cp.grid import BusId, bus_id
-from pmu_cp.readers.pypsa.network import BUS_COLUMN, Component
+from pmu_cp.readers.pypsa.store import BUS_COLUMN, Component
 from pmu_cp.readers.text.decoding import blamed_on, read_bytes
 from pmu_cp.readers.text.limits import require_size
 

@@ -1,18 +1,13 @@
 """A PyPSA network as a grid, from a folder of CSV files or from a netCDF file."""
 
 import math
-import re
-from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any
 
 from pmu_cp.errors import counted, listing
 from pmu_cp.grid import BusId, Grid, GridBuilder, bus_id
+from pmu_cp.readers.pypsa.store import BUS_COLUMN, Component, Store
 
-Component = dict[str, Any]
-"""The attributes that are set, with `name` and `active` always among them."""
-
-BUS_COLUMN = re.compile(r"bus\d*")
 _BASE_MVA = 100.0
 _LONGITUDE_AND_LATITUDE = 4326
 _SOURCES = {"generators": "generator", "storage_units": "storage unit", "stores": "storage unit"}
@@ -24,16 +19,6 @@ _LABELS = {
     "zone": ("zone", "country"),
     "owner": ("owner",),
 }
-
-
-class Store(Protocol):
-    def tables_with_buses(self) -> Iterable[str]: ...
-    def components(self, table: str, *required: str) -> Iterator[Component]: ...
-    def series(self, table: str, attribute: str) -> dict[BusId, list[float]]:
-        """For each component that has one, its value at every snapshot; NaN where it lacks one."""
-
-    def setting(self, name: str) -> object: ...
-    def title(self, table: str) -> str: ...
 
 
 def read(path: Path) -> Grid:
