@@ -52,7 +52,7 @@ def test_the_solutions_of_ordering_are_exactly_the_valid_placements(folder, case
     with Glucose4(bootstrap_with=CNF(from_file=str(path)).clauses) as solver:
         for parts in product(*oracle.choices()):
             pmus = [pmu for part in parts for pmu in part]
-            taken = {place for place, _, _ in pmus}
+            taken = {pmu.place for pmu in pmus}
             fixed = [v if place in taken else -v for v, place in enumerate(places, 1)]
             assert solver.solve(assumptions=fixed) == (oracle.objective(pmus) is not None)
 

@@ -21,7 +21,6 @@ from pmu_cp.search.run import Run
 from pmu_cp.search.space.space import Space
 from tests.support.jobs import EQUIPMENT, EVENTS, jobs
 from tests.support.oracle import Oracle
-from tests.support.planner import Planner
 from tests.support.strategies import EVERYTHING, PLAIN, scenarios
 
 COUNTING = PLAIN | {"max-observe", "line", "channels", "cross_validation", "kirchhoff", "meters"}
@@ -96,7 +95,7 @@ def test_bounds_hold_under_any_settings(case, steps, polls):
 @FEWER
 @given(jobs(EVENTS | EQUIPMENT - {"devices"}), STEPS, POLLS)
 def test_bounds_hold_for_substations_events_and_limited_inference(job, steps, polls):
-    optimum = Planner(job).optimum()
+    optimum = Oracle(job).optimum()
     assert_holds(job, None if optimum is None else [optimum], steps, polls)
 
 

@@ -82,7 +82,7 @@ def test_alternatives_are_distinct_optima_and_none_is_missed(case):
         assert (result.status, result.alternatives) == ("infeasible", [])
         return
     found = [
-        tuple(sorted(place for place, _, _ in oracle.from_result(pmus)))
+        tuple(sorted(pmu.place for pmu in oracle.from_result(pmus)))
         for pmus in (result.pmus, *result.alternatives)
     ]
     assert len(found) == len(set(found)) == min(6, len(expected[2]))

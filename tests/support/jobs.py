@@ -1,10 +1,10 @@
-"""Random small jobs, as the raw settings that both `Scenario` and the `Planner` take."""
+"""Random small jobs, as the raw settings that both `Scenario` and the oracle take."""
 
 import random
 
 from hypothesis import strategies as st
 
-from tests.support.planner import Planner
+from tests.support.oracle import Oracle
 
 EQUIPMENT = frozenset({"substation", "devices", "site_cost", "must_measure", "limits"})
 EVENTS = frozenset({"contingencies", "cases", "critical", "inference_depth", "dark_group"})
@@ -20,7 +20,7 @@ def jobs(features, goals=("full-observe", "full-observe", "max-observe"), plans=
         most_buses = 8.0
         while True:
             settings = random_job(dice, used, goal, int(most_buses))
-            if Planner(settings).size() <= plans:
+            if Oracle(settings).size() <= plans:
                 return settings
             most_buses = max(most_buses - 0.25, 2)
 

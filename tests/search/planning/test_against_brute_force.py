@@ -11,35 +11,35 @@ from pmu_cp.checker.verdict import explain
 from pmu_cp.problem.resolve import resolve
 from pmu_cp.search.engines.purchases import loop, wirings
 from tests.support.jobs import EQUIPMENT, EVENTS, jobs
-from tests.support.planner import Planner
+from tests.support.oracle import Oracle
 
 ANY_JOB = jobs(EQUIPMENT) | jobs(EVENTS) | jobs(EQUIPMENT | EVENTS)
 THOROUGH = settings(max_examples=2 * settings.default.max_examples)
 
 
-def assert_is_optimal(planner, result, optimum):
+def assert_is_optimal(oracle, result, optimum):
     if optimum is None:
         assert result.status == "infeasible"
         assert result.reason
         return
     assert (result.status, result.objective, result.bound) == ("optimal", optimum, optimum)
-    assert planner.objective(planner.from_result(result.pmus)) == optimum
+    assert oracle.objective(oracle.from_result(result.pmus)) == optimum
 
 
 @THOROUGH
 @given(ANY_JOB)
 def test_every_engine_agrees_with_brute_force(job):
-    planner = Planner(job)
-    optimum = planner.optimum()
+    oracle = Oracle(job)
+    optimum = oracle.optimum()
     for engine in ("auto", "sat", "cp-sat"):
         result = solve(Scenario(**job, solver={"engine": engine}))
-        assert_is_optimal(planner, result, optimum)
+        assert_is_optimal(oracle, result, optimum)
     if optimum is not None:
         verdict = check(Scenario(**result.scenario), result.pmus)
         assert (verdict.faults, verdict.objective) == ([], optimum)
     guess = solve(Scenario(**job, solver={"engine": "local-search", "effort": 0.05}))
     if guess.objective is not None:
-        assert planner.objective(planner.from_result(guess.pmus)) == guess.objective
+        assert oracle.objective(oracle.from_result(guess.pmus)) == guess.objective
 
 
 @given(jobs(EQUIPMENT | EVENTS, ["full-observe", "max-observe", "roll-out"]))
@@ -56,7 +56,7 @@ def test_the_methods_for_large_purchases_are_exact_on_small_ones(job):
         patch.setattr(loop, "_ROWS_A_SECOND", len(job["grid"]["lines"]) * 200 + 200)
         if len(job) % 2:
             patch.setattr(wirings, "patterns", lambda groups, capacities: None)
-        assert_is_optimal(Planner(job), solve(Scenario(**job)), Planner(job).optimum())
+        assert_is_optimal(Oracle(job), solve(Scenario(**job)), Oracle(job).optimum())
 
 
 @given(ANY_JOB)
@@ -67,7 +67,7 @@ def test_a_complete_encoding_agrees_or_says_why_it_cannot(job):
         with pytest.raises(InputError, match=r"solver\.encoding"):
             solve(scenario)
     else:
-        assert_is_optimal(Planner(job), solve(scenario), Planner(job).optimum())
+        assert_is_optimal(Oracle(job), solve(scenario), Oracle(job).optimum())
 
 
 @given(ANY_JOB.filter(lambda job: "budget" not in job))
@@ -84,7 +84,7 @@ def test_an_exported_model_has_the_same_optimum(tmp_path_factory, job):
     export(scenario, path)
     with RC2(WCNF(from_file=str(path))) as solver:
         answer = solver.compute()
-    if (optimum := Planner(job).optimum()) is None:
+    if (optimum := Oracle(job).optimum()) is None:
         assert answer is None
         return
     path.write_text("s OPTIMUM FOUND\nv " + " ".join(map(str, answer)) + " 0\n")

@@ -6,7 +6,7 @@ from hypothesis import given
 from pmu_cp import InputError, Scenario, check, compare, export, solve
 from tests.search.planning.test_against_brute_force import assert_is_optimal
 from tests.support.jobs import EQUIPMENT, EVENTS, jobs
-from tests.support.planner import Planner
+from tests.support.oracle import Oracle
 
 GOAL = ["roll-out"]
 
@@ -17,13 +17,13 @@ def ieee14(**keys):
 
 @given(jobs(EQUIPMENT, GOAL) | jobs(EVENTS, GOAL) | jobs(EQUIPMENT | EVENTS, GOAL))
 def test_every_engine_agrees_with_brute_force(job):
-    planner = Planner(job)
-    optimum = planner.optimum()
+    oracle = Oracle(job)
+    optimum = oracle.optimum()
     for engine in ("auto", "sat", "cp-sat"):
-        assert_is_optimal(planner, solve(Scenario(**job, solver={"engine": engine})), optimum)
+        assert_is_optimal(oracle, solve(Scenario(**job, solver={"engine": engine})), optimum)
     yearly = solve(Scenario(**job, solver={"engine": "year-by-year"}))
     if yearly.objective is not None:
-        assert planner.objective(planner.from_result(yearly.pmus)) == yearly.objective <= optimum
+        assert oracle.objective(oracle.from_result(yearly.pmus)) == yearly.objective <= optimum
 
 
 def test_money_left_over_carries_on_and_a_second_visit_is_paid_again():
