@@ -138,10 +138,26 @@ def _stopped_by(run: Run) -> str:
 
 
 def _unfinished_business(run: Run) -> list[str]:
-    if run.finished or not run.closed:
+    if run.finished or run.best is None:
         return []
-    notes = ["The greatest redundancy is not proven."] * run.problem.prefer_redundancy
-    return notes + ["More optimal placements may exist."] * (run.wanted > 1)
+    is_open = run.closed and run.problem.prefer_redundancy
+    notes = ["The greatest redundancy is not proven."] if is_open else []
+    return notes + _missing_alternatives(run)
+
+
+def _missing_alternatives(run: Run) -> list[str]:
+    found = 1 + len(run.alternatives)
+    if found >= run.wanted:
+        return []
+    why = {"time_limit": "Time ran out", "gap": "The search stopped at its gap"}.get(
+        run.stopped_by or "", "The search was interrupted"
+    )
+    if not run.closed:
+        return [f"{why} before the optimum was proven, so no alternatives are listed."]
+    return [
+        f"{why} after {found:,} of the {run.wanted:,} optimal placements that were asked for. "
+        "More optimal placements may exist."
+    ]
 
 
 def slow_kernel_warning(problem: Problem) -> list[str]:

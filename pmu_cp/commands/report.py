@@ -12,7 +12,7 @@ from pmu_cp.reports.files.outputs import (
     require_format,
     require_geography,
     require_outputs,
-    write_output,
+    write_outputs,
 )
 from pmu_cp.reports.stored import stored_plan
 from pmu_cp.reports.terminal.console import complain, say
@@ -57,9 +57,7 @@ def command(
         require_outputs(outputs, name, plan.problem.scenario)
     for warning in require_geography(outputs, plan.problem):
         complain("Warning", warning)
-    for path in outputs:
-        write_output(path, plan)
-        say(f"Wrote {path}")
+    write_outputs(outputs, plan, written=lambda path: say(f"Wrote {path}"))
 
 
 def _new_page(source: Path) -> Path:

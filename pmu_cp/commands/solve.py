@@ -1,5 +1,6 @@
 """`pmucp solve`."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -23,7 +24,7 @@ from pmu_cp.reports.files.outputs import (
     require_geography,
     require_outputs,
     require_safe_output,
-    write_output,
+    write_outputs,
 )
 from pmu_cp.reports.plan.model import Plan
 from pmu_cp.reports.terminal.console import complain, print_json
@@ -83,11 +84,10 @@ def command(
         print_json(result.to_dict())
     else:
         show_result(problem, result)
-    plan = Plan(problem, result)
-    for path in outputs or ():
-        write_output(path, plan)
+    evidence = {}
     if certificate and result.status == "unknown":
         complain("Warning", f"{certificate} is not written, since no placement was found.")
     elif certificate:
-        write_certificate(certificate, problem, result, knowledge)
+        evidence[certificate] = partial(write_certificate, certificate, problem, result, knowledge)
+    write_outputs(outputs or (), Plan(problem, result), evidence)
     raise typer.Exit(exit_for(result.status))

@@ -1,11 +1,11 @@
 """Write a result in the format that a file name asks for."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from pmu_cp.errors import InputError, counted, listing, require_extra
+from pmu_cp.errors import InputError, InternalError, counted, listing, require_extra
 from pmu_cp.problem.files import input_files
 from pmu_cp.problem.model import Problem
 from pmu_cp.reports.files.tables import placement_csv
@@ -56,6 +56,8 @@ _FORMATS = {
     **{f".{kind}": _Format(partial(_figure, kind), "matplotlib") for kind in ("svg", "png", "pdf")},
     **{f".{kind}": _Format(partial(_gis, kind), is_geographic=True) for kind in ("geojson", "kml")},
 }
+_RESULTS = (".json", ".zip")
+"""The files from which all others can be made again, the quickest to write first."""
 
 
 def require_outputs(paths: Iterable[Path], source: str, scenario: Scenario) -> None:
@@ -100,3 +102,47 @@ def require_geography(paths: Iterable[Path], problem: Problem) -> list[str]:
 @fewer_collections()
 def write_output(path: Path, plan: Plan) -> None:
     write_atomically(path, _FORMATS[output_kind(path, _FORMATS)].render(plan))
+
+
+def write_outputs(
+    paths: Iterable[Path],
+    plan: Plan,
+    further: Mapping[Path, Callable[[], object]] | None = None,
+    written: Callable[[Path], object] = lambda path: None,
+) -> None:
+    """Write result files first, and try every file whatever becomes of the others.
+
+    `further` gives other files with their own writers; they follow the result files. The failures
+    are raised together at the end.
+    """
+    writers = {path: partial(write_output, path, plan) for path in paths}
+    results = {path: writers[path] for kind in _RESULTS for path in writers if _is(path, kind)}
+    failures: dict[Path, Exception] = {}
+    for path, write in (jobs := {**results, **(further or {}), **writers}).items():
+        try:
+            write()
+        except Exception as error:
+            failures[path] = error
+        else:
+            written(path)
+    if not failures:
+        return
+    lines = [_failure(path, error) for path, error in failures.items()]
+    if saved := [path for path in jobs if path not in failures]:
+        lines.append(f"Written all the same: {listing(saved)}.")
+    if stored := [path for path in results if path not in failures]:
+        lines.append(f"'pmucp report {stored[0]} -o FILE' writes a report without solving again.")
+    bugs = [error for error in failures.values() if not isinstance(error, InputError | MemoryError)]
+    raise (InternalError if bugs else InputError)("\n".join(lines)) from next(iter(bugs), None)
+
+
+def _is(path: Path, kind: str) -> bool:
+    return path.suffix.lower() == kind
+
+
+def _failure(path: Path, error: Exception) -> str:
+    if isinstance(error, InputError | InternalError):
+        return str(error) if str(path) in str(error) else f"{path}: {error}"
+    if isinstance(error, MemoryError):
+        return f"{path}: there is not enough memory to write it. Write .json or .csv instead."
+    return f"{path}: not written ({error!r}). This is a bug in pmucp; please report it."
