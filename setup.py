@@ -41,7 +41,8 @@ def extensions():
     }
     sources["_shared"] = GENERATED / "_shared.c"
     sources["_stamp"] = stamp_source()
-    flags = [] if sys.platform == "win32" else ["-O2", "-g0", "-w"]
+    # Fused multiply-adds, the default on ARM, round otherwise than the interpreted kernel does.
+    flags = [] if sys.platform == "win32" else ["-O2", "-g0", "-w", "-ffp-contract=off"]
     modules = cythonize(
         [
             Extension(f"pmu_cp.search.kernel.{name}", [path.as_posix()], extra_compile_args=flags)
