@@ -2,10 +2,17 @@
 
 import json
 import os
-from collections.abc import Collection
+import time
+from collections.abc import Callable, Collection
+from contextlib import suppress
 from pathlib import Path
 
 from pmu_cp.errors import InputError
+
+_IS_WINDOWS = os.name == "nt"
+_CLOSE_IT = "Close any program that has it open, or choose another place."
+_PAUSES = (0.05, 0.2, 0.5, 1.0)
+"""Seconds between tries to replace a file that a virus scanner or an indexer holds for a moment."""
 
 
 def output_kind(path: Path, kinds: Collection[str]) -> str:
@@ -40,6 +47,21 @@ def require_writable(path: Path) -> None:
         raise InputError(f"{path}: the folder {path.parent} does not exist. Create it first.")
     if not can_write_in(path.parent):
         raise InputError(f"{path}: the folder is read-only. Choose another one.")
+    if _IS_WINDOWS and path.is_file():
+        # Windows cannot replace a file that is read-only, or open in a program such as Excel.
+        try:
+            _patiently(lambda: path.open("r+b").close())
+        except OSError as error:
+            raise InputError(f"{path}: cannot be written ({error.strerror}). {_CLOSE_IT}") from None
+
+
+def _patiently(action: Callable[[], object]) -> None:
+    for pause in _PAUSES if _IS_WINDOWS else ():
+        with suppress(PermissionError):
+            action()
+            return
+        time.sleep(pause)
+    action()
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:
@@ -52,11 +74,8 @@ def write_atomically(path: Path, content: str | bytes) -> None:
             file.write(content.encode() if isinstance(content, str) else content)
             file.flush()
             os.fsync(file.fileno())
-        draft.replace(target)
+        _patiently(lambda: draft.replace(target))
     except OSError as error:
-        raise InputError(
-            f"{path}: cannot be written ({error.strerror}). "
-            "Close any program that has it open, or choose another place."
-        ) from error
+        raise InputError(f"{path}: cannot be written ({error.strerror}). {_CLOSE_IT}") from error
     finally:
         draft.unlink(missing_ok=True)

@@ -11,7 +11,8 @@ from rich.console import Console
 
 from pmu_cp import InputError, load_result
 from pmu_cp.reports.terminal import console
-from pmu_cp.system.files import require_writable
+from pmu_cp.system import files
+from pmu_cp.system.files import require_writable, write_atomically
 from tests.support.data import ROOT
 
 
@@ -43,6 +44,40 @@ def test_a_folder_is_writable_only_if_a_write_succeeds(tmp_path, monkeypatch):
     monkeypatch.setattr(Path, "touch", denied)
     with pytest.raises(InputError, match="read-only"):
         require_writable(tmp_path / "plan.json")
+
+
+@pytest.fixture
+def held(monkeypatch):
+    """As on Windows, a method of Path is denied while another program holds the file."""
+    monkeypatch.setattr(files, "_IS_WINDOWS", True)
+    monkeypatch.setattr(files, "_PAUSES", (0, 0))
+
+    def hold(method, times):
+        real, denials = getattr(Path, method), iter(range(times))
+
+        def denied(*arguments, **options):
+            if next(denials, None) is not None:
+                raise PermissionError(13, "Permission denied")
+            return real(*arguments, **options)
+
+        monkeypatch.setattr(Path, method, denied)
+
+    return hold
+
+
+def test_a_workbook_that_is_open_in_excel_is_refused_before_the_solve(tmp_path, held):
+    (path := tmp_path / "plan.xlsx").write_text("old")
+    held("open", times=3)
+    with pytest.raises(InputError, match="Close any program that has it open"):
+        require_writable(path)
+    assert path.read_text() == "old"
+
+
+def test_a_file_that_is_held_for_a_moment_is_replaced_all_the_same(tmp_path, held):
+    (path := tmp_path / "plan.json").write_text("old")
+    held("replace", times=2)
+    write_atomically(path, "new")
+    assert (path.read_text(), list(tmp_path.iterdir())) == ("new", [path])
 
 
 @pytest.mark.parametrize("flags", [[], ["--json"]])
