@@ -112,7 +112,10 @@ def _solve(
 ) -> Result:
     knowledge = Knowledge()
     result = solve_problem(
-        contender.problem(turn), knowledge=knowledge, progress=lambda _: announce(contender.label)
+        contender.problem(turn),
+        knowledge=knowledge,
+        progress=lambda _: announce(contender.label),
+        assessing=False,
     )
     if contender.engine != OBSERVER or knowledge.placement is None:
         return result

@@ -50,6 +50,7 @@ class Result:
     required_observed: int | None = None
     events: int | None = None
     stages: list[dict[str, Any]] = field(default_factory=list)
+    accuracy: Mapping[str, Any] | None = None
     grid: GridSummary
     scenario: Mapping[str, Any]
 

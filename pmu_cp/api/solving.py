@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
 
+from pmu_cp.api.assessing import accuracy_of
 from pmu_cp.api.infeasibility import why_infeasible
 from pmu_cp.api.result import GridSummary, Result, Status, gap
 from pmu_cp.checker.idle import idle_warnings
@@ -54,8 +55,11 @@ def solve_problem(
     alternatives: int = 1,
     progress: Observer | None = None,
     knowledge: Knowledge | None = None,
+    assessing: bool = True,
 ) -> Result:
-    """`knowledge` starts the search off, and receives what it learns."""
+    """`knowledge` starts the search off, and receives what it learns. Without `assessing`, the
+    result has no `accuracy`.
+    """
     if alternatives < 1:
         raise InputError(f"alternatives: {alternatives} is too few. Ask for 1 or more.")
     engine = choose_engine(problem, alternatives)
@@ -87,6 +91,7 @@ def solve_problem(
     idle = idle_warnings(judgement.observation) if judgement else ()
     seconds = run.seconds
     summary, stored = describe()
+    accuracy = accuracy_of(judgement, run.notes) if judgement and assessing else None
     return Result(
         status=_status(run),
         objective=shown(run.value),
@@ -108,6 +113,7 @@ def solve_problem(
         required_observed=len(problem.required - judgement.unobserved) if judgement else 0,
         events=problem.event_count,
         stages=stage_summaries(problem, run.best or (), judgement) if judgement else [],
+        accuracy=accuracy,
         grid=summary,
         scenario=stored,
         **run.details,

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any, Literal
 
+from pmu_cp.checker.accuracy.records import BusError, Record, verdict_keys
 from pmu_cp.checker.judgement import Judgement, judge, missed_in
 from pmu_cp.checker.observation import Event, Observation
 from pmu_cp.checker.requirements import definitions
@@ -75,6 +76,9 @@ class Verdict:
     reasons: list[Reason]
     information: Mapping[str, Any] | None = None
     stages: list[dict[str, Any]] = field(default_factory=list)
+    accuracy: Mapping[str, Any] | None = None
+    errors: list[BusError] = field(default_factory=list)
+    critical_measurements: list[Record] = field(default_factory=list)
 
     def __repr__(self) -> str:
         return f"<Verdict {'passed' if self.passed else 'failed: ' + ' '.join(self.faults)}>"
@@ -86,6 +90,8 @@ class Verdict:
 def _plain(value: Any) -> Any:
     if isinstance(value, Pmu):
         return value.to_dict()
+    if isinstance(value, BusError | Record):
+        return value._asdict()
     if isinstance(value, Verdict | Loss | Reason):
         return {entry.name: _plain(getattr(value, entry.name)) for entry in fields(value)}
     return [_plain(item) for item in value] if isinstance(value, list | tuple) else value
@@ -154,6 +160,7 @@ def explain(problem: Problem, units: Sequence[Unit]) -> Verdict:
         ],
         information=details,
         stages=stage_summaries(problem, units, judgement),
+        **verdict_keys(problem, units, judgement.unobserved),
     )
 
 

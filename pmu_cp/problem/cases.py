@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from pmu_cp.errors import InputError, listing
-from pmu_cp.grid import Grid
+from pmu_cp.grid import Grid, Line
 from pmu_cp.problem.events import Case
 
 
@@ -30,6 +30,12 @@ def case_of(union: Grid, grid: Grid, number: int) -> Case:
         number=number,
         name=grid.name if number else "",
     )
+
+
+def own_lines(union: Grid, grid: Grid) -> dict[int, Line]:
+    """The lines of one case as its own grid gives them, by their positions in the union."""
+    positions = _circuits(union, union)
+    return {positions[name]: grid.lines[i] for name, i in _circuits(union, grid).items()}
 
 
 def _circuits(union: Grid, grid: Grid) -> dict[tuple[object, ...], int]:

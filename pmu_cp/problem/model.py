@@ -113,6 +113,10 @@ class Problem:
     """The same after `parallel_lines`, with the buses and lines that only `cases` have."""
     cases: Sequence[Case] = (Case(),)
     """The scenario's own grid first."""
+    case_grids: Sequence[Grid] = ()
+    """Of the further cases, after `parallel_lines`."""
+    case_zero_injection: Sequence[frozenset[int]] = ()
+    """Of the further cases."""
     goal: Goal
     rule: Rule
     depth: int | None = None

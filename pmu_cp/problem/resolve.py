@@ -87,6 +87,8 @@ def _without_requirements(
         source=source,
         atlas=names.atlas,
         cases=cases,
+        case_grids=grids[1:],
+        case_zero_injection=zero[1:],
         goal=scenario.goal,
         rule=scenario.rule,
         depth=scenario.inference_depth,

@@ -20,6 +20,7 @@ from pydantic import (
 )
 
 from pmu_cp.grid import Grid
+from pmu_cp.scenario.accuracy import Noise
 from pmu_cp.scenario.fields import (
     ANY_CASE,
     Amount,
@@ -218,6 +219,12 @@ class Scenario(Spec):
     )
     dark_group: Count = Field(
         default=0, description="Required buses may stay dark in connected groups of this many."
+    )
+    noise: Noise = Field(default=Noise(), description="The standard errors of the measurements.")
+    accuracy: bool | None = Field(
+        default=None,
+        description="Whether to compute each bus's error. By default a solve and a check do, and "
+        "sweeps and studies do not.",
     )
     installed: Pmus = Field(default=[], description="PMUs that are there already, and free.")
     forbidden: BusesOrLines = Field(default=[], description="Sites that take no PMU.")

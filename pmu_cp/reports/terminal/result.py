@@ -8,6 +8,7 @@ from pmu_cp.api.result import Result
 from pmu_cp.problem.model import Problem
 from pmu_cp.reports.terminal.console import plain, show_facts
 from pmu_cp.reports.terminal.purchase import brief, purchase_facts, stage_facts
+from pmu_cp.reports.wording.accuracy import accuracy_facts
 from pmu_cp.reports.wording.assumptions import assumptions, heading
 from pmu_cp.reports.wording.outcome import (
     STOPS,
@@ -37,6 +38,7 @@ def _facts(problem: Problem, result: Result) -> Iterator[tuple[str, str | Text]]
         style = "bold green" if result.status == "optimal" else "bold yellow"
         yield "Result", plain(f"{headline(problem, result)}: {proof_status(result)}", style)
         yield from _placement(problem, result)
+        yield from accuracy_facts(problem, result.accuracy)
     for note in result.notes:
         yield "Note", note
     yield "Time", f"{result.seconds:.3f} s ({result.engine})"

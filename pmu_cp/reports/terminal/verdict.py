@@ -11,6 +11,7 @@ from pmu_cp.grid.model import line_label
 from pmu_cp.problem.model import Problem
 from pmu_cp.reports.terminal.console import plain, show_facts
 from pmu_cp.reports.terminal.purchase import brief, purchase_facts, stage_facts
+from pmu_cp.reports.wording.accuracy import accuracy_facts, percent
 from pmu_cp.reports.wording.assumptions import assumptions, heading
 from pmu_cp.reports.wording.outcome import coverage, money, number, scope
 
@@ -43,6 +44,7 @@ def _facts(problem: Problem, v: Verdict, full: bool) -> Iterator[tuple[str, str 
     yield "PMUs", count + cost + f"; {v.redundancy:,} direct sightings (SORI)" * (not v.information)
     yield from purchase_facts(problem, v.pmus, _MORE, full=full)
     yield from stage_facts(problem, v.stages, v.objective)
+    yield from _accuracy(problem, v, full)
     if v.information is not None:
         from pmu_cp.reports.wording.information import information_facts
 
@@ -52,6 +54,21 @@ def _facts(problem: Problem, v: Verdict, full: bool) -> Iterator[tuple[str, str 
     if problem.scenario.weights and not v.stages:
         yield "Weight", f"{number(v.objective)} observed"
     yield from _explanations(problem, v, full)
+
+
+def _accuracy(problem: Problem, v: Verdict, full: bool) -> Iterator[tuple[str, str]]:
+    yield from accuracy_facts(problem, v.accuracy, advising=v.passed)
+    if v.accuracy is None:
+        return
+    critical = v.critical_measurements
+    total = counted(v.accuracy["measurements"], "measurement")
+    text = f"{len(critical):,} of {total} {'is' if len(critical) == 1 else 'are'} critical"
+    if not full:
+        yield "Measurements", f"{text} ({_MORE})" if critical else text
+        return
+    yield "Measurements", "\n".join([text, *map(str, critical)])
+    ranked = sorted(v.errors, key=lambda entry: -entry.error)
+    yield "Errors", "\n".join(f"{bus}: {percent(error)}" for bus, error in ranked)
 
 
 def _explanations(problem: Problem, v: Verdict, full: bool) -> Iterator[tuple[str, str]]:

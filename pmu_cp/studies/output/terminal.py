@@ -9,6 +9,7 @@ from typing import Any
 
 from pmu_cp.errors import counted
 from pmu_cp.reports.terminal.console import aligned, console, plain, say
+from pmu_cp.reports.wording.accuracy import percent
 from pmu_cp.reports.wording.outcome import number
 from pmu_cp.studies.running.runner import Observer, Tally
 from pmu_cp.studies.simulations.instances import METHODS, PMU_COUNT
@@ -81,13 +82,15 @@ def show_sweep(sweep: Sweep) -> None:
         columns["Gain"] = "gain"
     if sweep.measure != "PMUs needed":
         columns["New PMUs"] = "new_pmus"
+    errors = {"Worst error": "worst_error"} if "worst_error" in rows[0] else {}
     say(sweep.settings)
     _table(
-        [*sweep.keys, *columns, "Status", "Seconds"],
+        [*sweep.keys, *columns, *errors, "Status", "Seconds"],
         [
             [
                 *(label_text(row[key]) for key in sweep.keys),
                 *(_amount(row[key]) for key in columns.values()),
+                *(percent(row[key]) if row[key] else "" for key in errors.values()),
                 row["status"] + " (time limit)" * (row["stopped_by"] == "time_limit"),
                 "" if row["seconds"] is None else f"{row['seconds']:.2f}",
             ]

@@ -44,6 +44,8 @@ class Outcome:
     stopped_by: str | None = None
     seconds: float | None = None
     reason: str | None = None
+    worst_error: float | None = None
+    median_error: float | None = None
 
     @property
     def is_answer(self) -> bool:
@@ -62,6 +64,11 @@ class Job:
     def grid(self) -> Grid:
         assert isinstance(self.scenario.grid, Grid)
         return self.scenario.grid
+
+    @property
+    def assesses(self) -> bool:
+        """Whether the errors are asked for."""
+        return bool(self.scenario.accuracy)
 
     @property
     def key(self) -> str:
@@ -117,6 +124,16 @@ def _learns(job: Job) -> bool:
     return job.scenario.goal == "max-observe" and job.scenario.solver.engine in BACKENDS
 
 
+ERROR_COLUMNS = ("worst_error", "median_error")
+
+
+def without_unasked_errors(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """A table has the columns of errors only if some run computed them."""
+    if any(row["worst_error"] is not None for row in rows):
+        return rows
+    return [{key: row[key] for key in row if key not in ERROR_COLUMNS} for row in rows]
+
+
 Done = tuple[Outcome, Knowledge | None]
 
 
@@ -130,7 +147,8 @@ def perform(job: Job, knowledge: Knowledge | None) -> Done:
         learned = replace(knowledge, forts=list(knowledge.forts))
     try:
         problem = resolve(job.scenario)
-        outcome = _outcome(problem, solve_problem(problem, knowledge=learned))
+        result = solve_problem(problem, knowledge=learned, assessing=job.assesses)
+        outcome = _outcome(problem, result)
     except InputError as error:
         return Outcome(status="refused", reason=str(error)), None
     except Exception as error:
@@ -155,6 +173,8 @@ def _outcome(problem: Problem, result: Result) -> Outcome:
         stopped_by=result.stopped_by,
         seconds=result.seconds,
         reason=result.reason,
+        worst_error=result.accuracy["worst"] if result.accuracy else None,
+        median_error=result.accuracy["median"] if result.accuracy else None,
     )
 
 

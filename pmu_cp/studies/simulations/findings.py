@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from statistics import fmean
 from typing import Any
 
-from pmu_cp.studies.running.jobs import Outcome
+from pmu_cp.studies.running.jobs import Outcome, without_unasked_errors
 from pmu_cp.studies.simulations.instances import PMU_COUNT, Case, is_exact
 from pmu_cp.studies.simulations.sampling import StoppingRule, half_width, is_precise
 
@@ -12,12 +12,13 @@ Row = dict[str, Any]
 
 
 def run_rows(cases: Sequence[Case]) -> list[Row]:
-    return [
+    rows = [
         {**_place(case), "sample": number, "method": method, **vars(outcome)}
         for case in cases
         for number, sample in enumerate(case.samples)
         for method, outcome in sample.items()
     ]
+    return without_unasked_errors(rows)
 
 
 def point_rows(cases: Sequence[Case], methods: Sequence[str], rule: StoppingRule) -> list[Row]:

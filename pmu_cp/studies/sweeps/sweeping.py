@@ -10,7 +10,7 @@ from pmu_cp.reports.files.tables import csv_text
 from pmu_cp.reports.wording.outcome import pmu_list
 from pmu_cp.scenario.pmu import Pmu
 from pmu_cp.scenario.spec import Scenario
-from pmu_cp.studies.running.jobs import Outcome
+from pmu_cp.studies.running.jobs import Outcome, without_unasked_errors
 from pmu_cp.studies.running.runner import Observer, Runner
 from pmu_cp.studies.sweeps.points import Plan, Point, label_text
 
@@ -85,7 +85,7 @@ def sweep(
     measures = {_measure(point.job.scenario) for point in plan.points if point.job}
     return Sweep(
         keys=plan.keys,
-        rows=rows,
+        rows=without_unasked_errors(rows),
         measure=measures.pop() if len(measures) == 1 else "Objective",
         settings=_shared_settings(rows),
         resumed=runner.tally.resumed,
@@ -111,6 +111,8 @@ def _row(point: Point, outcome: Outcome) -> Row:
         "new_pmus": sum(not pmu.get("installed") for pmu in outcome.pmus) if placed else None,
         "cost": outcome.cost,
         "observed": outcome.observed,
+        "worst_error": outcome.worst_error,
+        "median_error": outcome.median_error,
         "buses": job and job.grid.bus_count,
         "grid": job and job.grid.name,
         "problem": job and job.scenario.problem,
