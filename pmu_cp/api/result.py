@@ -7,10 +7,8 @@ from typing import Any, Literal
 
 from pmu_cp.errors import InputError
 from pmu_cp.grid import BusId
-from pmu_cp.readers.text.versioned import read_versioned
+from pmu_cp.readers.results import FIX, FORMAT, read_result
 from pmu_cp.scenario.pmu import Pmu
-
-FORMAT = 1
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
@@ -83,14 +81,13 @@ def gap(objective: float | None, bound: float | None) -> float | None:
 
 
 def load_result(path: str | Path) -> Result:
-    """Read a result file that `pmucp solve -o FILE.json` wrote."""
+    """Read a result file, .json or .zip, that `pmucp solve -o` wrote."""
     from pydantic import TypeAdapter, ValidationError
 
-    fix = "Give a .json file written by 'pmucp solve -o'."
-    data = read_versioned(Path(path), "result", FORMAT, key="status", fix=fix)
+    data = read_result(Path(path))
     try:
         return TypeAdapter(Result).validate_python(data)
     except ValidationError as error:
         fault = error.errors()[0]
         place = ".".join(map(str, fault["loc"]))
-        raise InputError(f"{path}: {place}: {fault['msg'].lower()}. {fix}") from None
+        raise InputError(f"{path}: {place}: {fault['msg'].lower()}. {FIX}") from None

@@ -15,6 +15,7 @@ from pmu_cp.problem.events import Case
 from pmu_cp.problem.files import with_files_read
 from pmu_cp.problem.model import Problem
 from pmu_cp.problem.names import Names
+from pmu_cp.problem.plans import installed_with, parted_from_plans
 from pmu_cp.problem.pmus import units_of
 from pmu_cp.problem.requirements import kinds
 from pmu_cp.scenario.combinations import refuse_meaningless
@@ -42,8 +43,12 @@ def resolve(scenario: Scenario) -> Problem:
     grids = [merge_parallel_lines(grid) if merges else grid for grid in (source, *others)]
     names = Names(Atlas(_united(scenario, grids)), scenario.placement, faults)
     whole = _united(scenario, [source, *others]) if merges else names.grid
+    scenario, plans = parted_from_plans(scenario)
     scenario = with_files_read(scenario, whole, len(whole.lines) == len(source.lines), names)
     problem = _without_requirements(scenario, source, grids, names)
+    if plans:
+        scenario = scenario.model_copy(update={"installed": installed_with(problem, names, plans)})
+        problem = replace(problem, scenario=scenario)
     installed = units_of(problem, names, "installed", problem.scenario.installed)
     problem = replace(problem, installed=[unit._replace(installed=True) for unit in installed])
     requirements = [kind(problem, names) for kind in asked.values()]

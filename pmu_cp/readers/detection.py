@@ -82,8 +82,8 @@ def detect(path: Path) -> str:
     for format, suffixes in _SUFFIXES.items():
         if suffix(path) in suffixes.split():
             return format
-    if _is_result(head) or re.search(_SCENARIO_KEY, head, re.MULTILINE):
-        kind = "a result" if _is_result(head) else "a scenario"
+    if is_result_text(head) or re.search(_SCENARIO_KEY, head, re.MULTILINE):
+        kind = "a result" if is_result_text(head) else "a scenario"
         raise InputError(f"{path}: this is {kind}, not a grid. Give the grid file that it names.")
     if re.match(r"""(?:[ \t]*+(?:```|//|#|/\*).*+\n\s*+)++(\{\s*"|<[?\w])""", head):
         raise InputError(
@@ -104,7 +104,7 @@ def is_scenario_file(path: Path) -> bool:
     if path.is_dir():
         return False
     head = preview(read_bytes(path, _HEAD))
-    if _is_result(head):
+    if is_result_text(head):
         raise InputError(
             f"{path}: this is a result, not a scenario or a grid. Draw it with 'pmucp report', "
             "or judge it with 'pmucp check INPUT --result'."
@@ -149,7 +149,7 @@ def _lists_neighbours(rows: list[str]) -> bool:
     return any(set(re.findall(r"\w+", found[1])) <= named for found in marked)
 
 
-def _is_result(head: str) -> bool:
+def is_result_text(head: str) -> bool:
     keys = ("format", "status", "objective")
     return head.lstrip().startswith("{") and all(re.search(rf'"{k}"\s*:', head) for k in keys)
 

@@ -13,7 +13,7 @@ from pmu_cp.readers.text.decoding import read_text
 from pmu_cp.scenario.documents import parse_document
 from pmu_cp.scenario.grid_spec import is_bundled, is_missing, missing_grid
 from pmu_cp.scenario.origin import KeyPath, Origin
-from pmu_cp.scenario.selections import is_table
+from pmu_cp.scenario.selections import is_result, is_table
 from pmu_cp.scenario.spec import Scenario
 
 _PATH_KEYS = ("grid", "cases", "costs", "weights", "site_cost", "contingencies")
@@ -108,13 +108,17 @@ def _with_anchors(value: Any, folder: Path, is_path: bool) -> Any:
     if isinstance(value, list):
         return [_with_anchors(item, folder, is_path) for item in value]
     if isinstance(value, dict):
-        keys = ("path", "buses", "subsystems") if "path" in value else ()
+        keys = ("path", "buses", "subsystems") if "path" in value else ("plan",)
         return {
             key: item if key == "name" else _with_anchors(item, folder, key in keys)
             for key, item in value.items()
         }
     if not isinstance(value, str) or is_bundled(value) or _NUMBER.fullmatch(value):
         return value
-    if is_path or (is_table(value) and not is_missing(Path(_anchored(value, folder)))):
+    if (
+        is_path
+        or is_result(value)
+        or (is_table(value) and not is_missing(Path(_anchored(value, folder))))
+    ):
         return _anchored(value, folder)
     return value

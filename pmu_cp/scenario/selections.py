@@ -27,11 +27,17 @@ def is_table(value: object) -> bool:
     return isinstance(value, str) and value.lower().removesuffix(".gz").endswith(_TABLE_SUFFIXES)
 
 
+def is_result(value: object) -> bool:
+    """Whether a value has the name of a result file."""
+    name = str(value).lower().removesuffix(".gz") if isinstance(value, str | Path) else ""
+    return name.endswith((".json", ".zip"))
+
+
 def _listed(value: object) -> object:
     """One name stands for a list of one, and '12,49' for two. A bare number could be a count."""
     if isinstance(value, Number):
         return value
-    if isinstance(value, str) and not is_table(value):
+    if isinstance(value, str) and not (is_table(value) or is_result(value)):
         return [part.strip() for part in value.split(",")]
     if isinstance(value, Iterable) and not isinstance(value, str | Mapping | Spec):
         return [str(item) if isinstance(item, Path) else item for item in value]
@@ -152,6 +158,3 @@ SiteList = Annotated[
 ]
 Buses = Annotated[_All | BusList, Discriminator(_all_or_list)]
 BusesOrLines = Annotated[_All | SiteList, Discriminator(_all_or_list)]
-Pmus = Annotated[
-    _All | Annotated[list[PmuName], _LIST, Tag("<other>")], Discriminator(_all_or_list)
-]

@@ -21,6 +21,7 @@ from pydantic import (
 
 from pmu_cp.grid import Grid
 from pmu_cp.scenario.accuracy import Noise
+from pmu_cp.scenario.earlier import Installed
 from pmu_cp.scenario.fields import (
     ANY_CASE,
     Amount,
@@ -42,7 +43,6 @@ from pmu_cp.scenario.selections import (
     BusesOrLines,
     BusList,
     Condition,
-    Pmus,
     SiteList,
     word_or_list,
 )
@@ -226,7 +226,11 @@ class Scenario(Spec):
         description="Whether to compute each bus's error. By default a solve and a check do, and "
         "sweeps and studies do not.",
     )
-    installed: Pmus = Field(default=[], description="PMUs that are there already, and free.")
+    installed: Installed = Field(
+        default=[],
+        description="PMUs that are there already, and free: sites, PMUs written out, or an earlier "
+        "plan with its devices and wiring, as a result, its CSV or its workbook.",
+    )
     forbidden: BusesOrLines = Field(default=[], description="Sites that take no PMU.")
     must_place: BusesOrLines = Field(default=[], description="Sites that get a PMU, paid for.")
     must_measure: BusesOrLines = Field(

@@ -10,7 +10,12 @@ from pmu_cp.readers.text.decoding import read_text
 
 def read_versioned(path: Path, kind: str, format: int, *, key: str, fix: str) -> dict[str, Any]:
     """`key` is one that tells this `kind` of file from the others; `fix` ends a refusal."""
-    text = read_text(path)
+    return parse_versioned(read_text(path), path, kind, format, key=key, fix=fix)
+
+
+def parse_versioned(
+    text: str, path: Path, kind: str, format: int, *, key: str, fix: str
+) -> dict[str, Any]:
     try:
         data = json.loads(text)
     except json.JSONDecodeError as error:

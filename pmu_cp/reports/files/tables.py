@@ -2,12 +2,13 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterable, Sequence
 
 from pmu_cp.api.checking import placement
+from pmu_cp.readers.plans import ALL, NONE, joined
 from pmu_cp.reports.plan.model import Plan, main_bus, visits
-
-_LISTS = ("channels", "circuits", "buses")
+from pmu_cp.scenario.pmu import Pmu
 
 
 def csv_text(header: Sequence[str], rows: Iterable[Iterable[object]]) -> str:
@@ -20,7 +21,7 @@ def csv_text(header: Sequence[str], rows: Iterable[Iterable[object]]) -> str:
 
 
 def _inert(cell: object) -> object:
-    if isinstance(cell, str) and (cell.lstrip()[:1] in tuple("=+-@") or cell[:1] in ("\t", "\r")):
+    if isinstance(cell, str) and (re.match(r"'*\s*[-=+@]", cell) or cell[:1] in ("\t", "\r")):
         return f"'{cell}"
     return str(cell).lower() if isinstance(cell, bool) else cell
 
@@ -32,12 +33,14 @@ def placement_csv(plan: Plan) -> str:
     """
     problem, result, shown = plan.problem, plan.result, plan.problem.costs.shown
     columns = ["from_bus", "to_bus", "circuit"] if problem.on_lines else ["bus"]
-    columns += ["channels", "circuits"] * problem.has_channels
+    is_wired = problem.has_channels or any(pmu.channels is not None for pmu in result.pmus)
+    columns += ["channels", "circuits"] * is_wired
     columns += ["installed", *["placement"] * bool(result.alternatives), "status", "rule"]
     columns += ["name", "kv", "substation", "device", "cost", "stage"]
     columns += ["device_cost", "site_cost"] * bool(problem.site_costs)
     columns += ["buses"] * problem.in_substations
     columns += ["rewired"] * bool(problem.has_channels and problem.installed)
+    columns += ["stages"] * bool(problem.stages)
     rows = []
     for position, pmus in enumerate([result.pmus, *result.alternatives] * plan.placed, 1):
         units = placement(problem, pmus) if position > 1 else plan.units
@@ -49,7 +52,9 @@ def placement_csv(plan: Plan) -> str:
             cells = {
                 **vars(pmu),
                 **dict(zip(("from_bus", "to_bus"), pmu.line or ())),
-                **{key: "; ".join(map(str, getattr(pmu, key) or ())) for key in _LISTS},
+                **{key: joined(getattr(pmu, key) or ()) for key in ("circuits", "buses")},
+                "channels": _channels(pmu),
+                "stages": joined([stage.name for stage in problem.stages]),
                 "bus": data.id,
                 "placement": position,
                 "status": result.status,
@@ -63,3 +68,11 @@ def placement_csv(plan: Plan) -> str:
             }
             rows.append([cells[column] for column in columns])
     return csv_text(columns, rows)
+
+
+def _channels(pmu: Pmu) -> str:
+    """An empty cell means all circuits for an installed PMU of no known device, and else none."""
+    empty_means_all = pmu.installed and pmu.device is None
+    if pmu.channels is None:
+        return "" if empty_means_all else ALL
+    return joined(pmu.channels) or (NONE if empty_means_all else "")

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from pmu_cp.problem.amounts import exact
 from pmu_cp.problem.model import NO_LINE
+from pmu_cp.readers.plans import MEASURES
 from pmu_cp.reports.plan.model import Plan, Visit
 from pmu_cp.reports.plan.table import Cell, Columns, Table, filled, priced
 from pmu_cp.reports.wording.outcome import device_counts
@@ -100,9 +101,10 @@ def wiring(plan: Plan) -> Table:
     problem, grid = plan.problem, plan.grid
     order = sorted(range(len(plan.units)), key=lambda pmu: plan.units[pmu].installed)
     rows = [
-        (pmu, channel, bus, line)
+        row
         for pmu in order
-        for channel, (bus, line) in enumerate(plan.terminals(plan.units[pmu]), 1)
+        for row in [(pmu, n, *at) for n, at in enumerate(plan.terminals(plan.units[pmu]), 1)]
+        or [(pmu, 0, plan.bus_of([pmu]), NO_LINE)]
     ]
     units = [plan.units[pmu] for pmu, *_ in rows]
     near = [bus for _, _, bus, _ in rows]
@@ -113,13 +115,14 @@ def wiring(plan: Plan) -> Table:
         "Status": [plan.status(pmu) for pmu, *_ in rows],
         "Stage": [plan.stage(unit.stage) for unit in units],
         "Device": list(map(plan.device, units)),
-        "Channel": [channel for _, channel, _, _ in rows],
+        "Channel": [channel or None for _, channel, _, _ in rows],
         "Bus": grid.ids(near),
         "Name": [grid.buses[bus].name or None for bus in near],
         "kV": [grid.buses[bus].kv or None for bus in near],
         "To bus": [None if bus is None else grid.buses[bus].id for bus in far],
         "To name": [None if bus is None else grid.buses[bus].name or None for bus in far],
         "Circuit": [None if line == NO_LINE else grid.lines[line].circuit for *_, line in rows],
+        "Measures": [MEASURES[problem.scenario.placement, u.wired is not None] for u in units],
     }
     note = "One row for each channel: a bus, and a circuit that is measured there."
     return Table("Wiring", note, filled(columns), "bus", near)
