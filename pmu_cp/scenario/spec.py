@@ -114,50 +114,84 @@ class Information(Spec):
     """The statistical model behind max-information."""
 
     injection_sd: PositiveAmount = Field(
-        default=0.1, description="As a share of each net injection."
+        default=0.1,
+        description="The standard deviation of each net injection, as a share of its size.",
     )
-    pmu_sd_deg: PositiveAmount = Field(default=0.02, description="PMU noise, in degrees.")
-    meter_sd_deg: PositiveAmount = Field(default=0.57, description="Conventional meter noise.")
+    pmu_sd_deg: PositiveAmount = Field(
+        default=0.02,
+        description="The standard deviation of each PMU measurement's noise, in degrees.",
+    )
+    meter_sd_deg: PositiveAmount = Field(
+        default=0.57,
+        description="The same for conventional meters. For a power meter the value in radians is "
+        "read as per unit, so the default is about 0.01.",
+    )
     failure_probability: Amount = Field(
-        default=0, lt=1, description="Of each PMU measurement, independently."
+        default=0,
+        lt=1,
+        description="The chance that each PMU measurement fails, independently of the others. "
+        "Meters do not fail.",
     )
     load_levels: list[PositiveAmount] = Field(
-        default=[1.0], min_length=1, description="To average over."
+        default=[1.0],
+        min_length=1,
+        description="Factors on all injections. The information is averaged over them.",
     )
 
 
 class Solver(Spec):
     """How to search. No setting here changes what the optimum is."""
 
-    engine: Word = Field(default="auto", description="auto, sat, cp-sat or a heuristic's name.")
+    engine: Word = Field(
+        default="auto",
+        description="sat, cp-sat, or auto for the faster of the two on each part of the problem. "
+        "These three prove their answers. Or a heuristic's name.",
+    )
     encoding: Word = Field(default="forts", description="The formulation that exact engines solve.")
     warm_start: Word = Field(
         default="auto", description="The heuristic that exact engines start from."
     )
     time_limit: Annotated[PositiveAmount, BeforeValidator(seconds)] | None = Field(
-        default=None, description="In seconds, or as 5m or 2h."
+        default=None,
+        description="Stop with the best placement and its bound after so many seconds, or a time "
+        "such as 5m or 2h. It starts once the grid is read.",
     )
     workers: Positive | None = Field(
-        default=None, description="Threads or processes; by default one a core, up to 8."
+        default=None, description="The most cores that a solve uses; by default all, up to 8."
     )
-    seed: Count = Field(default=0, lt=2**31)
+    seed: Count = Field(
+        default=0,
+        lt=2**31,
+        description="Seeds every random choice. With workers: 1, the same seed gives the same "
+        "placement wherever the search ends by proof.",
+    )
     effort: PositiveAmount | None = Field(
         default=None, description="For local-search: a fixed amount of work; 1 is the usual."
     )
     trials: Positive | None = Field(
-        default=None, description="For single-vertex and double-vertex: keep the best of this many."
+        default=None,
+        description="For single-vertex and double-vertex: keep the best of this many trials; by "
+        "default 30.",
     )
     depth: Positive | None = Field(
-        default=None, description="For astar: commit to the best path after this many PMUs."
+        default=None,
+        description="For astar and parallel-astar: commit to the best path after this many PMUs; "
+        "by default 3.",
     )
     open_list: Positive | None = Field(
-        default=None, description="For astar: the most open nodes that are kept."
+        default=None,
+        description="For astar and parallel-astar: the most open nodes kept; by default 10.",
     )
     selector: Annotated[Literal["max-c", "maxseq-cpr", "max-r1l", "max-r2l"], ANY_CASE] | None = (
-        Field(default=None, description="For seqla and parla: how a level's next PMU is chosen.")
+        Field(
+            default=None,
+            description="For seqla and parla: how the next PMU is chosen; by default max-r2l.",
+        )
     )
     gap: Annotated[float, BeforeValidator(share)] | None = Field(
-        default=None, description="Stop as soon as the answer is proven this close, as in 1%."
+        default=None,
+        description="For exact engines: stop as soon as the placement is proven this close to the "
+        "optimum, as in 1% or 0.01.",
     )
 
 
@@ -167,35 +201,46 @@ class Scenario(Spec):
     version: Literal[1] = Field(default=1, description="The version of the scenario format.")
     title: Text | None = Field(default=None, description="Heads summaries and reports.")
     currency: Text | None = Field(default=None, description="Stands beside costs, as in USD.")
-    grid: GridSource = Field(description="A bundled name, a path, or inline lines.")
+    grid: GridSource = Field(
+        description="A bundled name, the path of a grid file, or a grid written in the scenario."
+    )
     problem: ProblemName = Field(
-        default="full-observe", description="The goal, and defaults for the rest."
+        default="full-observe",
+        description="The goal. A named variant, such as pds, also sets defaults for other keys.",
     )
     budget: Amount | None = Field(
-        default=None, description="The most that new PMUs may cost together."
+        default=None,
+        description="The most that new PMUs may cost together. The max- problems require it.",
     )
     stages: Stages = Field(default=[], description="For roll-out: each period's budget.")
     placement: Annotated[Placement, ANY_CASE] = Field(
         default="bus", description="Where a PMU goes."
     )
     channels: Count | None = Field(
-        default=None, description="The most lines that one bus PMU measures."
+        default=None, description="The most circuits that one PMU measures; by default no limit."
     )
-    pmus_per_bus: Positive = Field(default=1, le=64, description="The most PMUs on one bus.")
+    pmus_per_bus: Positive = Field(
+        default=1, le=64, description="The most PMUs on one bus, installed ones included."
+    )
     rule: Annotated[Rule, ANY_CASE] = Field(
-        default="propagation", description="What follows from zero injection."
+        default="propagation",
+        description="How further buses follow from the equations at zero-injection buses.",
     )
     zero_injection: Annotated[
         Annotated[Literal["auto", "permanent", "all", "none"], ANY_CASE, Tag("<word>")] | BusList,
         Discriminator(word_or_list("auto", "permanent", "all", "none")),
     ] = Field(
-        default="auto", description="The zero-injection buses; auto takes them from the grid."
+        default="auto",
+        description="The buses with no load or source. auto takes them from the grid; permanent "
+        "also leaves out those whose load or source is out of service or of zero size.",
     )
     parallel_lines: Annotated[Literal["keep", "merge"], ANY_CASE] = Field(
-        default="keep", description="Whether parallel circuits count as one line."
+        default="keep", description="merge makes parallel circuits one line, as most papers do."
     )
     cross_validation: bool = Field(
-        default=False, description="Each PMU has another within two lines."
+        default=False,
+        description="Every PMU has another within two lines, on another bus or in another "
+        "substation.",
     )
     pmu_loss: Count = Field(
         default=0, description="The goal holds after losing any this many PMUs."
@@ -203,19 +248,28 @@ class Scenario(Spec):
     line_outage: Annotated[
         Annotated[Literal["none", "all", "non-islanding"], ANY_CASE, Tag("<word>")] | SiteList,
         Discriminator(word_or_list("none", "all", "non-islanding")),
-    ] = Field(default="none", description="The goal holds after losing any one of these circuits.")
+    ] = Field(
+        default="none",
+        description="The goal holds after losing any one of these circuits. non-islanding means "
+        "all those whose loss splits no island.",
+    )
     contingencies: Contingencies = Field(
         default=[], description="The goal holds after each of these events, or those in a file."
     )
     cases: Annotated[
         list[Annotated[GridSource, PlainSerializer(_stored_case, when_used="json")]],
         BeforeValidator(as_list),
-    ] = Field(default=[], description="Further grids in which the goal holds, and each event.")
+    ] = Field(
+        default=[],
+        description="Further grids, such as other seasons. The goal holds in each of them too, "
+        "and after each event in it.",
+    )
     critical: Annotated[list[Critical], BeforeValidator(as_list)] = Field(
         default=[], description="Buses that survive the loss of PMUs, or are seen by several."
     )
     inference_depth: Count | None = Field(
-        default=None, description="A bus counts only if observed within this many rounds."
+        default=None,
+        description="A bus counts only if it is observed within this many rounds of inference.",
     )
     dark_group: Count = Field(
         default=0, description="Required buses may stay dark in connected groups of this many."
@@ -232,30 +286,50 @@ class Scenario(Spec):
         "plan with its devices and wiring, as a result, its CSV or its workbook.",
     )
     forbidden: BusesOrLines = Field(default=[], description="Sites that take no PMU.")
-    must_place: BusesOrLines = Field(default=[], description="Sites that get a PMU, paid for.")
+    must_place: BusesOrLines = Field(
+        default=[], description="Sites that must get a PMU. Unlike installed ones, it is paid for."
+    )
     must_measure: BusesOrLines = Field(
         default=[], description="Circuits that a PMU measures, at one end at least."
     )
     limits: Annotated[list[Limit], BeforeValidator(as_list)] = Field(
         default=[], description="How many of some buses have a PMU."
     )
-    must_observe: Buses | None = Field(default=None, description="Buses that have to be observed.")
+    must_observe: Buses | None = Field(
+        default=None,
+        description="Under full-observe, the only buses that matter; by default all. Under a "
+        "budget, the buses that are compulsory.",
+    )
     devices: Annotated[list[Device], BeforeValidator(as_list)] = Field(
         default=[], description="The types of PMU on sale, in place of channels and costs."
     )
     site_cost: Table = Field(
-        default={}, description="Paid once for each substation that gets a new PMU."
+        default={},
+        description="Paid once for each substation that gets a new PMU. It is written like costs, "
+        "and is 0 by default.",
     )
-    costs: Table = Field(default={}, description="Each site's cost, where it is not 1.")
+    costs: Table = Field(
+        default={},
+        description="The cost of a PMU at each site: one number, a mapping such as {12: 1.5, "
+        "default: 2}, or a table file. By default 1.",
+    )
     weights: Table = Field(
-        default={}, description="Each bus's worth to max-observe, where it is not 1."
+        default={},
+        description="What each bus is worth under max-observe and roll-out. It is written like "
+        "costs, and is 1 by default.",
     )
-    measurements: Measurements = Field(default_factory=Measurements)
+    measurements: Measurements = Field(
+        default_factory=Measurements, description="Conventional meters that exist already."
+    )
     prefer: Annotated[Literal["none", "redundancy"], ANY_CASE] = Field(
-        default="none", description="How to choose among optimal placements."
+        default="none",
+        description="How to choose among optimal placements. redundancy takes one with the most "
+        "direct sightings of buses by PMUs (the index SORI).",
     )
-    information: Information | None = None
-    solver: Solver = Field(default_factory=Solver)
+    information: Information | None = Field(
+        default=None, description="The statistical model behind max-information."
+    )
+    solver: Solver = Field(default_factory=Solver, description="How to search.")
 
     _origin: Origin = PrivateAttr(default_factory=Origin)
 
