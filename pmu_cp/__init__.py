@@ -19,18 +19,22 @@ if TYPE_CHECKING:
     from pmu_cp.api.certifying import Audit, certify, check_certificate
     from pmu_cp.api.comparing import Comparison, compare
     from pmu_cp.api.exporting import Export, export
+    from pmu_cp.reports.handover.pandapower import add_measurements
+    from pmu_cp.reports.handover.rows import measurement_rows, pmu_rows
 else:
     # Loaded on first use, so that a plain solve starts quickly.
     _MODULES = {
-        **dict.fromkeys(("Audit", "certify", "check_certificate"), "certifying"),
-        **dict.fromkeys(("Comparison", "compare"), "comparing"),
-        **dict.fromkeys(("Export", "export"), "exporting"),
+        **dict.fromkeys(("Audit", "certify", "check_certificate"), "api.certifying"),
+        **dict.fromkeys(("Comparison", "compare"), "api.comparing"),
+        **dict.fromkeys(("Export", "export"), "api.exporting"),
+        **dict.fromkeys(("measurement_rows", "pmu_rows"), "reports.handover.rows"),
+        "add_measurements": "reports.handover.pandapower",
     }
 
     def __getattr__(name: str) -> object:
         if name not in _MODULES:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return getattr(import_module(f"pmu_cp.api.{_MODULES[name]}"), name)
+        return getattr(import_module(f"pmu_cp.{_MODULES[name]}"), name)
 
 
 def _result_html(self: Result) -> str:
@@ -60,6 +64,7 @@ __all__ = [
     "Scenario",
     "Verdict",
     "__version__",
+    "add_measurements",
     "certify",
     "check",
     "check_certificate",
@@ -67,6 +72,8 @@ __all__ = [
     "export",
     "load_result",
     "load_scenario",
+    "measurement_rows",
+    "pmu_rows",
     "read_grid",
     "solve",
 ]

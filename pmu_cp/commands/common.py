@@ -67,6 +67,14 @@ EachTimeLimit = Annotated[float | None, time_option("The time limit of each run.
 ResultFile = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Take the PMUs from a result file.")
 ]
+MeasurementsFile = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="FILE",
+        help="Write what a state estimator gets from the plan, as .csv: each measurement with its "
+        "standard error, and the zero-injection buses.",
+    ),
+]
 
 
 def output_option(help: str, metavar: str = "FILE") -> Any:

@@ -1,19 +1,22 @@
 """`pmucp report`."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from pmu_cp.api.result import load_result
-from pmu_cp.commands.common import OUTPUT_HELP, output_option
+from pmu_cp.commands.common import OUTPUT_HELP, MeasurementsFile, output_option
 from pmu_cp.errors import InputError
 from pmu_cp.reports.files.outputs import (
     require_format,
     require_geography,
     require_outputs,
+    require_safe_output,
     write_outputs,
 )
+from pmu_cp.reports.handover.rows import require_measurements_file, write_measurements
 from pmu_cp.reports.stored import stored_plan
 from pmu_cp.reports.terminal.console import complain, say
 from pmu_cp.system.files import require_writable
@@ -36,6 +39,7 @@ def command(
     schematic: Annotated[
         bool, typer.Option("--schematic", help="Lay the grid out afresh, ignoring its coordinates.")
     ] = False,
+    measurements: MeasurementsFile = None,
 ) -> None:
     """Write a stored result as a page, a figure, a workbook or a GIS file.
 
@@ -44,7 +48,7 @@ def command(
       pmucp report plan.json -o plan.html -o plan.xlsx
     """
     result = load_result(source)
-    outputs = outputs or [_new_page(source)]
+    outputs = outputs or ([] if measurements else [_new_page(source)])
     for path in outputs:
         require_format(path)
         require_writable(path)
@@ -55,9 +59,15 @@ def command(
     plan = stored_plan(result, grid, source, schematic=schematic)
     for name in (str(source), grid or ""):
         require_outputs(outputs, name, plan.problem.scenario)
+        if measurements:
+            require_safe_output(measurements, name, plan.problem.scenario)
+    further = {}
+    if measurements:
+        require_measurements_file(measurements, plan.problem, outputs)
+        further[measurements] = partial(write_measurements, measurements, plan)
     for warning in require_geography(outputs, plan.problem):
         complain("Warning", warning)
-    write_outputs(outputs, plan, written=lambda path: say(f"Wrote {path}"))
+    write_outputs(outputs, plan, further, written=lambda path: say(f"Wrote {path}"))
 
 
 def _new_page(source: Path) -> Path:

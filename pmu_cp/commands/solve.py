@@ -12,6 +12,7 @@ from pmu_cp.commands.common import (
     Engine,
     Input,
     Json,
+    MeasurementsFile,
     Set,
     exit_for,
     output_option,
@@ -53,6 +54,7 @@ def command(
     ] = 1,
     assignments: Set = None,
     as_json: Json = False,
+    measurements: MeasurementsFile = None,
 ) -> None:
     """Find a best placement, and prove it.
 
@@ -72,6 +74,11 @@ def command(
         if certificate.resolve() in {path.resolve() for path in outputs or ()}:
             raise InputError(f"{certificate}: -o writes this file too. Give each its own name.")
         require_certifiable(problem)
+    if measurements:
+        from pmu_cp.reports.handover.rows import require_measurements_file, write_measurements
+
+        require_safe_output(measurements, source, scenario)
+        require_measurements_file(measurements, problem, [*(outputs or ()), certificate])
     for warning in (*require_geography(outputs or (), problem), *slow_kernel_warning(problem)):
         complain("Warning", warning)
     with live_progress() as progress:
@@ -89,5 +96,8 @@ def command(
         complain("Warning", f"{certificate} is not written, since no placement was found.")
     elif certificate:
         evidence[certificate] = partial(write_certificate, certificate, problem, result, knowledge)
-    write_outputs(outputs or (), Plan(problem, result), evidence)
+    plan = Plan(problem, result)
+    if measurements:
+        evidence[measurements] = partial(write_measurements, measurements, plan)
+    write_outputs(outputs or (), plan, evidence)
     raise typer.Exit(exit_for(result.status))

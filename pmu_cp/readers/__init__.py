@@ -3,6 +3,7 @@
 import os
 from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 from pmu_cp.errors import InputError, suggestion
 from pmu_cp.grid import BUNDLED, Grid, bundled_grid
@@ -41,15 +42,23 @@ FORMATS = {
 
 @fewer_collections()
 def read_grid(
-    path: str | Path, format: str | None = None, *, buses: str | Path | None = None
+    path: str | Path | Any, format: str | None = None, *, buses: str | Path | None = None
 ) -> Grid:
     """Read a grid file or folder. The format is detected from the content unless it is given.
 
-    `path` may also be a bundled name, where no file is called so. `buses` is a table that adds
-    or replaces bus data.
+    `path` may also be a bundled name, where no file is called so, a pandapower net or a networkx
+    graph. `buses` is a table that adds or replaces bus data.
     """
     table = None if buses is None else Path(buses)
-    if isinstance(path, str) and path.lower() in BUNDLED and not os.path.exists(path):
+    if not isinstance(path, str | os.PathLike):
+        from pmu_cp.readers.graphs.attributed import grid_from_object
+
+        if format is not None:
+            raise InputError(f"format: a {type(path).__name__} is no file. Remove 'format'.")
+        grid = path if isinstance(path, Grid) else grid_from_object(path)
+        if table is None:
+            return grid
+    elif isinstance(path, str) and path.lower() in BUNDLED and not os.path.exists(path):
         if format is not None:
             raise InputError(f"{path}: a bundled grid has no format. Remove 'format'.")
         grid = bundled_grid(path.lower())

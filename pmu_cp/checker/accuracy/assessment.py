@@ -2,7 +2,6 @@
 
 import statistics
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -20,12 +19,25 @@ TOLERANCE = 1e-6
 """An error may exceed a limit by this share of it."""
 
 
-@dataclass(frozen=True)
 class Assessment:
-    estimator: Estimator
-    """Of the scenario's own grid."""
-    errors: Sequence[float]
-    """By position in `grid.buses`: the largest in the cases that have the bus."""
+    """For a problem whose errors are defined: see `why_no_errors`."""
+
+    def __init__(self, problem: Problem, units: Sequence[Unit]) -> None:
+        self.problem, self.units = problem, units
+        self.estimator = Estimator(problem, units)
+        """Of the scenario's own grid."""
+
+    @cached_property
+    def errors(self) -> Sequence[float]:
+        """By position in `grid.buses`: the largest in the cases that have the bus."""
+        further = (Estimator(self.problem, self.units, case) for case in self.problem.cases[1:])
+        errors = [0.0] * self.problem.bus_count
+        for estimator in (self.estimator, *further):
+            absent = estimator.case.buses
+            for bus, error in enumerate(bus_errors(estimator)):
+                if error > errors[bus] and bus not in absent:
+                    errors[bus] = error
+        return errors
 
     @cached_property
     def critical(self) -> list[int]:
@@ -35,8 +47,8 @@ class Assessment:
     @fewer_collections()
     def summary(self, unobserved: Collection[int]) -> dict[str, Any] | None:
         """The key `accuracy` of a result or a verdict. None if no bus is asked about."""
-        grid = self.estimator.problem.grid
-        buses = sorted(_judged(self.estimator.problem, unobserved))
+        grid = self.problem.grid
+        buses = sorted(_judged(self.problem, unobserved))
         if not buses:
             return None
         # Rounded, so that of equal errors the first is the worst on every machine.
@@ -59,20 +71,11 @@ def assess(problem: Problem, units: Sequence[Unit]) -> Assessment | None:
     """None where `accuracy` is switched off, or errors are not defined."""
     if problem.scenario.accuracy is False or why_no_errors(problem):
         return None
+    assessment = Assessment(problem, units)
     try:
-        return assessed(problem, units)
+        return assessment if assessment.errors else None
     except TooDense:
         return None
-
-
-def assessed(problem: Problem, units: Sequence[Unit]) -> Assessment:
-    estimators = [Estimator(problem, units, case) for case in problem.cases]
-    errors = [0.0] * problem.bus_count
-    for estimator in estimators:
-        for bus, error in enumerate(bus_errors(estimator)):
-            if error > errors[bus] and bus not in estimator.case.buses:
-                errors[bus] = error
-    return Assessment(estimators[0], errors)
 
 
 def _judged(problem: Problem, unobserved: Collection[int]) -> Collection[int]:

@@ -17,9 +17,13 @@ class Edge(NamedTuple):
     directed: bool
 
 
+def is_pandapower_net(source: object) -> bool:
+    return any(kind.__name__ == "pandapowerNet" for kind in type(source).__mro__)
+
+
 def grid_from_object(source: Any) -> Grid:
     """Convert a networkx graph or a pandapower net."""
-    if any(kind.__name__ == "pandapowerNet" for kind in type(source).__mro__):
+    if is_pandapower_net(source):
         from pmu_cp.readers.pandapower.files import from_net
 
         return from_net(source)

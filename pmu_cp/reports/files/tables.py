@@ -27,7 +27,11 @@ def _inert(cell: object) -> object:
 
 
 def placement_csv(plan: Plan) -> str:
-    """One row a PMU. `placement` numbers the alternatives, where there are any.
+    return csv_text(*placement_table(plan))
+
+
+def placement_table(plan: Plan) -> tuple[list[str], list[list[object]]]:
+    """The columns, and one row a PMU. `placement` numbers the alternatives, where there are any.
 
     The first PMU of a visit bears its site cost, so that the costs add up to the result's.
     """
@@ -60,14 +64,14 @@ def placement_csv(plan: Plan) -> str:
                 "status": result.status,
                 "rule": result.rule,
                 "name": data.name,
-                "kv": f"{kv:g}" if kv else None,
+                "kv": (float(f"{kv:g}") if kv % 1 else int(kv)) if kv else None,
                 "substation": plan.substation(bus),
                 "cost": shown(problem.unit_cost(unit) + paid.get(number, 0)),
                 "device_cost": shown(problem.unit_cost(unit)),
                 "site_cost": shown(paid.get(number, 0)),
             }
             rows.append([cells[column] for column in columns])
-    return csv_text(columns, rows)
+    return columns, rows
 
 
 def _channels(pmu: Pmu) -> str:

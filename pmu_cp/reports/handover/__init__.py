@@ -1,0 +1,1 @@
+"""Hand a plan to other programs: a state estimator, or pandas."""
