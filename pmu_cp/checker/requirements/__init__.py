@@ -1,5 +1,6 @@
 """Each requirement a second time, from its definition. A module is named for its scenario key."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence, Set
 from typing import NamedTuple
 
@@ -20,6 +21,7 @@ class Fort(NamedTuple):
 
 
 class Definition:
+    key: str
     remedy = ""
     """What to change if it cannot be met."""
     most_lost = 0
@@ -36,6 +38,14 @@ class Definition:
     def interim_faults(self, units: Sequence[Unit]) -> Iterable[str]:
         """The same for a stage of a roll-out that is not the last."""
         return ()
+
+    def faults_without(
+        self, units: Sequence[Unit], groups: Sequence[Set[int]]
+    ) -> Iterable[Sequence[str]]:
+        """For each group of PMUs, the `faults` that only the rest of a placement has, worded to
+        follow 'Without it, '. Override it where trying each group is slow.
+        """
+        return faults_without(self.faults, units, groups)
 
     def events(self, observation: Observation) -> Iterable[tuple[Event, Aftermath]]:
         """Enough of the events in which the goal must hold to show each way in which it fails."""
@@ -65,6 +75,29 @@ class Definition:
 
     def state(self, pmus: Candidates) -> None:
         """Add its rows to a certificate's program."""
+
+
+def faults_without(
+    faults: Callable[[Sequence[Unit]], Iterable[str]],
+    units: Sequence[Unit],
+    groups: Sequence[Set[int]],
+) -> list[list[str]]:
+    """Try each group in turn. `faults` is a method of a definition."""
+    if getattr(faults, "__func__", None) in (Definition.faults, Definition.interim_faults):
+        return [[] for _ in groups]
+    known = set(faults(units))
+    rests = ([unit for pmu, unit in enumerate(units) if pmu not in group] for group in groups)
+    return [
+        [text[0].lower() + text[1:].rstrip(".") for text in faults(rest) if text not in known]
+        for rest in rests
+    ]
+
+
+def sole_providers(provided: Sequence[Set[int]], groups: Sequence[Set[int]]) -> list[list[int]]:
+    """Given what each PMU provides, for each group the things that no PMU outside it does."""
+    counts = Counter(thing for things in provided for thing in things)
+    inside = (Counter(thing for pmu in group for thing in provided[pmu]) for group in groups)
+    return [sorted(thing for thing in own if own[thing] == counts[thing]) for own in inside]
 
 
 def definitions(problem: Problem) -> list[Definition]:

@@ -38,6 +38,18 @@ class Critical(Definition):
                 buses = self.problem.name_buses(few)
                 yield f"Fewer than the {counted(count, 'PMU')} that critical asks for see {buses}."
 
+    def faults_without(
+        self, units: Sequence[Unit], groups: Sequence[Set[int]]
+    ) -> Iterator[list[str]]:
+        absent, asked = self.problem.cases[0].lines, set(self._seen_buses())
+        sees = [{b for b, c in sights(self.problem, u) if c not in absent} & asked for u in units]
+        seen = Counter(bus for buses in sees for bus in buses)
+        for group in groups:
+            lost = Counter(bus for pmu in group for bus in sees[pmu])
+            few = [bus for bus in lost if seen[bus] - lost[bus] < self.seers[bus]]
+            text = f"fewer PMUs than critical asks for see {self.problem.name_buses(few)}"
+            yield [text] if few else []
+
     def obstacle(self, units: Sequence[Unit]) -> str | None:
         fault = next(self.faults(units), None)
         return fault and f"{fault[:-1]}, even with a PMU on every allowed site."

@@ -1,7 +1,7 @@
 """Each PMU has another, on another bus or in another substation, within two lines."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Set
 
 from pmu_cp.checker.certificates.candidates import Candidates
 from pmu_cp.checker.requirements import Definition
@@ -28,6 +28,27 @@ class CrossValidation(Definition):
             yield f"No other PMU within two lines cross-validates {places}."
 
     interim_faults = faults
+
+    def faults_without(
+        self, units: Sequence[Unit], groups: Sequence[Set[int]]
+    ) -> Iterator[list[str]]:
+        around = {unit.place: self._around(unit.place) for unit in units}
+        counts = Counter(unit.place for unit in units)
+        in_reach: dict[int, set[int]] = {}
+        for place, buses in around.items():
+            for bus in buses:
+                in_reach.setdefault(bus, set()).add(place)
+
+        def partners(place: int) -> set[int]:
+            return set().union(*(in_reach[bus] for bus in around[place])) - {place}
+
+        for group in groups:
+            own = Counter(units[pmu].place for pmu in group)
+            gone = {place for place in own if own[place] == counts[place]}
+            near = set().union(*map(partners, gone)) - gone
+            alone = [place for place in near if partners(place) <= gone]
+            text = f"no other PMU cross-validates {self.problem.name_places(alone)}"
+            yield [text] if alone else []
 
     def ruled_out(self, units: Sequence[Unit]) -> list[int]:
         return [pmu for pmu in self.unpartnered(units) if not units[pmu].installed]

@@ -1,10 +1,10 @@
 """Each of some places has a PMU."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Set
 
 from pmu_cp.checker.certificates.candidates import Candidates
 from pmu_cp.checker.certificates.covering import Cover
-from pmu_cp.checker.requirements import Definition
+from pmu_cp.checker.requirements import Definition, sole_providers
 from pmu_cp.errors import listing
 from pmu_cp.problem.model import Unit
 
@@ -15,6 +15,13 @@ class MustPlace(Definition):
     def faults(self, units: Sequence[Unit]) -> Iterator[str]:
         if empty := self._empty(units):
             yield f"must_place asks for a PMU at {empty}."
+
+    def faults_without(
+        self, units: Sequence[Unit], groups: Sequence[Set[int]]
+    ) -> Iterator[list[str]]:
+        mandated = set(self._places())
+        for places in sole_providers([{unit.place} & mandated for unit in units], groups):
+            yield ["the mandate for a PMU here (must_place) is not met"] if places else []
 
     def obstacle(self, units: Sequence[Unit]) -> str | None:
         empty = self._empty(units)
