@@ -88,6 +88,27 @@ class Observation:
                     ways[bus].append((pmu, line))
         return ways
 
+    @cached_property
+    def relied_on(self) -> set[int]:
+        """Lines that suffice for all that is observed: the loss of others darkens nothing, since
+        an equation that loses a term still holds for the rest.
+        """
+        problem = self.problem
+        ways = (ways for bus, ways in enumerate(self._ways) if ways and bus not in self.metered)
+        lines = {min([line for _, line in each]) for each in ways} - {NO_LINE}
+        for bus, key in self.reasons.items():
+            if key >= problem.bus_count:
+                lines.add(key - problem.bus_count)
+            else:
+                there = (pair for pair in problem.incident[key] if pair[0] not in self.case.lines)
+                lines.add(next(line for line, far in there if bus in (key, far)))
+        for key in self._linked(self.joint, self.equations)[1]:
+            if key >= problem.bus_count:
+                lines.add(key - problem.bus_count)
+            else:
+                lines.update(line for line, _ in problem.incident[key])
+        return lines
+
     def _infer(self) -> None:
         self.reasons = self._propagate(self.equations, self.equations)
         """For each bus that a single equation solves, that equation."""
@@ -114,13 +135,16 @@ class Observation:
         return f"{text} in case {self.case.name}" if self.case.number else text
 
     def after(self, event: Event) -> Aftermath:
+        if not event.pmus and self.relied_on.isdisjoint(event.lines):
+            return Aftermath(set(), set(), {})
+        return self._after(event)
+
+    def _after(self, event: Event) -> Aftermath:
         changed = self._equations_without(event.lines)
-        equations = ChainMap(changed, self.equations) if changed else self.equations
-        shaken = self._dependants(
-            self._unseen(event) + [self._solves[key] for key in changed if key in self._solves]
-        )
+        shaken = self._shaken(event, changed)
         if not shaken and not (changed and self.joint):
             return Aftermath(set(), shaken, {})
+        equations = ChainMap(changed, self.equations) if changed else self.equations
         self._unsolved |= shaken
         touched = [*changed, *(key for bus in shaken for key in self._equations_at[bus])]
         reasons = self._propagate(touched, equations)
@@ -194,8 +218,9 @@ class Observation:
                 changed[z] = [z, *left] if left else []
         return changed
 
-    def _dependants(self, buses: list[int]) -> set[int]:
-        """These buses, and all that were solved with their help."""
+    def _shaken(self, event: Event, changed: Equations) -> set[int]:
+        """The buses that lose their sights or their equation, and all solved with their help."""
+        buses = self._unseen(event) + [self._solves[key] for key in changed if key in self._solves]
         found = set(buses)
         for bus in buses:
             for key in self._equations_at[bus]:
@@ -228,6 +253,11 @@ class Observation:
         """The unsolved buses that equations link to `seeds`, and those the rule determines."""
         if self.problem.rule not in _JOINT_RULES:
             return set(), set()
+        region, involved = self._linked(seeds, equations)
+        return region, _JOINT_RULES[self.problem.rule](region, involved)
+
+    def _linked(self, seeds: set[int], equations: Equations) -> tuple[set[int], Equations]:
+        """The unsolved buses that equations link to `seeds`, and those equations."""
         region, queue = set(seeds), list(seeds)
         involved: dict[int, Sequence[int]] = {}
         for bus in queue:
@@ -237,4 +267,4 @@ class Observation:
                     fresh = self._unsolved.intersection(equations[key]) - region
                     region |= fresh
                     queue += fresh
-        return region, _JOINT_RULES[self.problem.rule](region, involved)
+        return region, involved

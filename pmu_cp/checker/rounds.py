@@ -1,6 +1,7 @@
 """Inference in rounds. Each applies all equations at once to what the last one left."""
 
-from collections import ChainMap
+import heapq
+import math
 from collections.abc import Callable, Iterable, Sequence
 
 from pmu_cp.checker.observation import Aftermath, Equations, Event, Observation
@@ -48,35 +49,40 @@ def in_rounds(
 
 
 class LimitedObservation(Observation):
-    """Under `inference_depth`. An event reaches only as many equations far as there are rounds."""
+    """Under `inference_depth`."""
 
     def _infer(self) -> None:
-        self._unseen_before = set(self._unsolved)
-        self._solved = in_rounds(self.problem, self._unsolved, self.equations)
-        self.reasons = {bus: key for bus, (_, key) in self._solved.items()}
+        solved = in_rounds(self.problem, self._unsolved, self.equations)
+        self.reasons = {bus: key for bus, (_, key) in solved.items()}
+        self._solves = {key: bus for bus, key in self.reasons.items()}
         self.joint = set()
-        self.dark = self._unsolved - self.reasons.keys() - self.case.buses
+        self.dark = self._unsolved - solved.keys() - self.case.buses
+        self._rounds = [0.0] * self.problem.bus_count
+        for bus in self._unsolved:
+            self._rounds[bus] = solved[bus][0] if bus in solved else math.inf
 
-    def after(self, event: Event) -> Aftermath:
+    def _after(self, event: Event) -> Aftermath:
+        """The shaken buses lose their rounds. The others keep their reasons, so they can only come
+        sooner. Then each equation brings its latest bus forward, while any can.
+        """
         changed = self._equations_without(event.lines)
-        equations = ChainMap(changed, self.equations)
-        unseen = self._unseen(event)
-        touched = (bus for key in changed for bus in self.equations[key])
-        layer = region = self._unseen_before.intersection(touched).union(unseen)
-        for _ in range(min(self.problem.depth or 0, self.problem.bus_count)):
-            near = (
-                far for bus in layer for key in self._equations_at[bus] for far in equations[key]
+        shaken = self._shaken(event, changed)
+        rounds = dict.fromkeys(shaken, math.inf)
+        solves_itself, depth = self.problem.rule == "kirchhoff", self.problem.depth or 0
+        reasons: dict[int, int] = {}
+        touched = {*changed, *(key for bus in shaken for key in self._equations_at[bus])}
+        queue = [(0.0, key) for key in sorted(touched)] if shaken else []
+        while queue:
+            key = heapq.heappop(queue)[1]
+            members = changed.get(key, self.equations[key])
+            if not members:
+                continue
+            *_, (ready, _), (latest, bus) = sorted(
+                [(rounds.get(bus, self._rounds[bus]), bus) for bus in members]
             )
-            if not (layer := self._unseen_before.intersection(near) - region):
-                break
-            region = region | layer
-        involved = {key: equations[key] for bus in region for key in self._equations_at[bus]}
-        solved = in_rounds(self.problem, region, involved, self._round)
-        darkened = region - solved.keys() - self.dark - event.buses - self.case.buses
-        reasons = {bus: key for bus, (_, key) in solved.items()}
-        return Aftermath(darkened, region, reasons, self.dark.intersection(solved))
-
-    def _round(self, bus: int) -> float:
-        if bus not in self._unseen_before:
-            return 0
-        return self._solved[bus][0] if bus in self._solved else float("inf")
+            if ready + 1 < latest and ready < depth and (solves_itself or bus != key):
+                rounds[bus], reasons[bus] = ready + 1, key
+                for other in self._equations_at[bus]:
+                    heapq.heappush(queue, (ready + 1, other))
+        darkened = shaken - reasons.keys() - event.buses - self.case.buses
+        return Aftermath(darkened, shaken, reasons, self.dark.intersection(reasons))

@@ -237,11 +237,15 @@ class Problem:
         return self.neighbours if is_own else self._neighbours_without(case.lines)
 
     def _neighbours_without(self, lines: Collection[int]) -> list[list[int]]:
-        ends = self.grid.ends
-        if lines:
-            ends = [pair for line, pair in enumerate(ends) if line not in lines]
+        neighbours = list(self._neighbours_in_any_case)
+        for bus in {bus for line in lines for bus in self.grid.ends[line]}:
+            neighbours[bus] = [*{far: None for c, far in self.incident[bus] if c not in lines}]
+        return neighbours
+
+    @cached_property
+    def _neighbours_in_any_case(self) -> list[list[int]]:
         neighbours: list[list[int]] = [[] for _ in range(self.bus_count)]
-        for a, b in dict.fromkeys((a, b) if a < b else (b, a) for a, b in ends):
+        for a, b in dict.fromkeys((a, b) if a < b else (b, a) for a, b in self.grid.ends):
             neighbours[a].append(b)
             neighbours[b].append(a)
         return neighbours

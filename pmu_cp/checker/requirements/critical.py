@@ -57,7 +57,7 @@ class Critical(Definition):
     def failures(self, observation: Observation) -> Iterator[tuple[Event, set[int]]]:
         if dark := observation.dark.intersection(self.losses):
             yield Event(), dark
-        for event, aftermath in losses(observation, max(self.losses.values(), default=0), 0):
+        for event, aftermath in losses(observation, max(self.losses.values(), default=0)):
             if dark := {b for b in aftermath.darkened if self.losses.get(b, 0) >= len(event.pmus)}:
                 yield event, dark
 
