@@ -2,14 +2,15 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 from typing import NamedTuple
 
 from pmu_cp.checker.equipment import broken_limits
 from pmu_cp.checker.observation import Aftermath, Event, Observation
 from pmu_cp.checker.requirements import Definition, definitions, missed
 from pmu_cp.checker.rounds import observe
+from pmu_cp.checker.sights import Sights
 from pmu_cp.errors import counted
-from pmu_cp.problem.events import Case
 from pmu_cp.problem.model import Problem, Unit
 
 _EVENTS_NAMED = 5
@@ -50,9 +51,13 @@ class Judgement:
     stages: Sequence[StageOutcome] = ()
 
 
-def judge(problem: Problem, units: Sequence[Unit]) -> Judgement:
-    """`units` is the whole placement, installed PMUs included."""
-    asked = definitions(problem)
+def judge(
+    problem: Problem, units: Sequence[Unit], asked: Sequence[Definition] | None = None
+) -> Judgement:
+    """`units` is the whole placement, installed PMUs included. `asked` is the problem's
+    `definitions`, if they are at hand from another placement.
+    """
+    asked = definitions(problem) if asked is None else asked
     whole = _judge(problem, asked, units)
     stages: list[StageOutcome] = []
     for number, stage in enumerate(problem.stages):
@@ -86,7 +91,7 @@ def failures(
     if number and (dark := missed_in(observation, asked)):
         yield failure(Event(), dark, "take that grid out of cases")
     for each in asked:
-        for event, aftermath in each.events(observation):
+        for event, aftermath in each.threats(observation):
             unobserved |= aftermath.darkened
             if aftermath.darkened and (dark := missed_in(observation, asked, event, aftermath)):
                 yield failure(event, dark, each.remedy)
@@ -111,12 +116,14 @@ def missed_in(
 
 def _judge(problem: Problem, asked: Sequence[Definition], units: Sequence[Unit]) -> Judgement:
     hidden = {bus for bus, data in enumerate(problem.grid.buses) if data.hidden}
-    observations = [observe(problem, units, case) for case in problem.cases]
+    seen = Sights(problem, units)
+    own = observe(problem, units, problem.cases[0], seen)
+    observations = chain([own], (observe(problem, units, c, seen) for c in problem.cases[1:]))
     unobserved: set[int] = set()
     failed = [failure for each in observations for failure in failures(each, asked, unobserved)]
 
     faults = list(broken_limits(problem, units))
-    if dark := missed_in(observations[0], asked):
+    if dark := missed_in(own, asked):
         group = f", in groups of more than {problem.dark_group:,}" * bool(problem.dark_group)
         faults.append(f"Not observed{group}: {problem.name_buses(dark)}.")
     for failure in failed[:_EVENTS_NAMED]:
@@ -126,15 +133,15 @@ def _judge(problem: Problem, asked: Sequence[Definition], units: Sequence[Unit])
     faults += [fault for each in asked for fault in each.faults(units)]
 
     # Redundancy also counts the circuits that only further cases have.
-    whole = Observation(problem, units, Case()) if problem.cases[0].lines else observations[0]
+    seers = seen.seers_without(frozenset())
     weights = problem.weights.whole
     observed = sum(weights) - sum(weights[bus] for bus in unobserved)
     return Judgement(
-        observations[0],
+        own,
         faults,
         unobserved - hidden,
         dark,
         failed,
         objective=observed if problem.goal in ("max-observe", "roll-out") else problem.cost(units),
-        redundancy=sum(len(pmus) for bus, pmus in enumerate(whole.seers) if bus not in hidden),
+        redundancy=sum(len(pmus) for bus, pmus in enumerate(seers) if bus not in hidden),
     )

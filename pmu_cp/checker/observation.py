@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from pmu_cp.checker.cut import determined_by_cut
 from pmu_cp.checker.rank import determined_by_rank
+from pmu_cp.checker.sights import Sights, sights
 from pmu_cp.errors import listing
 from pmu_cp.problem.events import Case
 from pmu_cp.problem.model import NO_LINE, Problem, Unit
@@ -43,28 +44,23 @@ class Aftermath(NamedTuple):
     """Dark before the event, and observed after it, since an equation has lost a term."""
 
 
-def sights(problem: Problem, unit: Unit) -> list[tuple[int, int]]:
-    """The buses that a PMU sees, each with the line that this needs, if any."""
-    if problem.on_lines:
-        return [(bus, unit.place) for bus in problem.grid.ends[unit.place]]
-    if unit.wired is None and not problem.in_substations:
-        return [(unit.place, NO_LINE)] + [(far, line) for line, far in problem.incident[unit.place]]
-    beyond = [(problem.far_end(bus, line), line) for bus, line in problem.terminals(unit)]
-    return [(bus, NO_LINE) for bus in problem.homes(unit)] + beyond
-
-
 class Observation:
     """Of one case of the grid."""
 
-    def __init__(self, problem: Problem, units: Sequence[Unit], case: Case | None = None) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        units: Sequence[Unit],
+        case: Case | None = None,
+        seen: Sights | None = None,
+    ) -> None:
+        """`seen` saves listing the same placement's sights again for each case."""
         self.problem = problem
         self.units = units
         self.case = case = case or problem.cases[0]
         self.metered = set(problem.voltage_meters)
-        self.seers: list[list[int]] = [[] for _ in range(problem.bus_count)]
-        for pmu, unit in enumerate(units):
-            for bus in {bus for bus, line in sights(problem, unit) if line not in case.lines}:
-                self.seers[bus].append(pmu)
+        self._sights = seen or Sights(problem, units)
+        self.seers = self._sights.seers_without(case.lines)
         neighbours, balanced = problem.neighbours_in(case), problem.balanced_in(case)
         self.equations = {z: [z, *neighbours[z]] for z in sorted(balanced) if neighbours[z]}
         for line in problem.flow_meters:
@@ -80,13 +76,7 @@ class Observation:
 
     @cached_property
     def _ways(self) -> list[list[tuple[int, int]]]:
-        """For each bus, the PMUs that see it, each with the line that this needs, if any."""
-        ways: list[list[tuple[int, int]]] = [[] for _ in self.seers]
-        for pmu, unit in enumerate(self.units):
-            for bus, line in sights(self.problem, unit):
-                if line not in self.case.lines:
-                    ways[bus].append((pmu, line))
-        return ways
+        return self._sights.ways_without(self.case.lines)
 
     @cached_property
     def relied_on(self) -> set[int]:
@@ -94,8 +84,7 @@ class Observation:
         an equation that loses a term still holds for the rest.
         """
         problem = self.problem
-        ways = (ways for bus, ways in enumerate(self._ways) if ways and bus not in self.metered)
-        lines = {min([line for _, line in each]) for each in ways} - {NO_LINE}
+        lines = {ways[0][1] for ways in self._ways if ways} - {NO_LINE}
         for bus, key in self.reasons.items():
             if key >= problem.bus_count:
                 lines.add(key - problem.bus_count)
@@ -160,6 +149,22 @@ class Observation:
         self._unsolved -= shaken
         darkened = darkened - event.buses - self.case.buses
         return Aftermath(darkened, shaken | region, reasons, joint.union(reasons) & self.dark)
+
+    def reach(self, line: int) -> Set[int] | None:
+        """The buses that the loss of a line touches, or that make up for it; None if it darkens
+        any. Lines whose reaches do not meet can be lost together as safely as one by one.
+        """
+        aftermath = self.after(Event(lines=frozenset([line])))
+        if aftermath.darkened:
+            return None
+        keys = {
+            key
+            for bus in (*aftermath.shaken, *aftermath.reasons)
+            for key in self._equations_at[bus]
+        }
+        return aftermath.shaken.union(
+            self.problem.grid.ends[line], *map(self.equations.__getitem__, keys)
+        )
 
     def support(self, event: Event, aftermath: Aftermath, buses: Set[int]) -> set[frozenset[int]]:
         """After losing PMUs: the seers of each directly seen bus that these buses rest on."""

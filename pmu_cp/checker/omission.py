@@ -8,9 +8,10 @@ from collections.abc import Iterable, Iterator, Sequence, Set
 from typing import NamedTuple
 
 from pmu_cp.checker.judgement import missed_in
-from pmu_cp.checker.observation import Aftermath, Event, Observation, sights
+from pmu_cp.checker.observation import Aftermath, Event, Observation
 from pmu_cp.checker.requirements import Definition
 from pmu_cp.checker.rounds import observe
+from pmu_cp.checker.sights import sights
 
 _LINE_LOSSES = ("line_outage", "contingencies")
 """Their events are the same for every placement."""

@@ -5,6 +5,7 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 
 from pmu_cp.checker.observation import Aftermath, Equations, Event, Observation
+from pmu_cp.checker.sights import Sights
 from pmu_cp.problem.events import Case
 from pmu_cp.problem.model import Problem, Unit
 
@@ -12,8 +13,11 @@ Solved = dict[int, tuple[int, int]]
 """For each bus that is inferred, its round and its equation."""
 
 
-def observe(problem: Problem, units: Sequence[Unit], case: Case | None = None) -> Observation:
-    return (Observation if problem.depth is None else LimitedObservation)(problem, units, case)
+def observe(
+    problem: Problem, units: Sequence[Unit], case: Case | None = None, seen: Sights | None = None
+) -> Observation:
+    kind = Observation if problem.depth is None else LimitedObservation
+    return kind(problem, units, case, seen)
 
 
 def in_rounds(

@@ -10,40 +10,63 @@ from pmu_cp.problem.events import Case
 
 def united(grid: Grid, others: Sequence[Grid]) -> Grid:
     """`grid` keeps its positions. Buses match by id, and lines by their ends and circuit."""
+    known = set(_circuits(grid, _positions(grid, grid))) if others else set()
     for other in others:
-        _require_same_nodes(grid, other)
-        new = [
-            bus._replace(zero_injection=False) for bus in other.buses if grid.find(bus.id) is None
-        ]
-        grid = replace(grid, buses=[*grid.buses, *new]) if new else grid
-        known = _circuits(grid, grid)
-        lines = [other.lines[i] for name, i in _circuits(grid, other).items() if name not in known]
+        if _ids(other) != _ids(grid):
+            _require_same_nodes(grid, other)
+            new = [b._replace(zero_injection=False) for b in other.buses if grid.find(b.id) is None]
+            grid = replace(grid, buses=[*grid.buses, *new]) if new else grid
+        circuits = _circuits(other, _positions(grid, other))
+        lines = [other.lines[i] for name, i in circuits.items() if name not in known]
         grid = replace(grid, lines=[*grid.lines, *lines]) if lines else grid
+        known.update(circuits)
     return grid
 
 
-def case_of(union: Grid, grid: Grid, number: int) -> Case:
-    present, buses = _circuits(union, grid), {union.find(bus.id) for bus in grid.buses}
-    return Case(
-        lines=frozenset(i for name, i in _circuits(union, union).items() if name not in present),
-        buses=frozenset(range(len(union.buses))).difference(buses),
-        number=number,
-        name=grid.name if number else "",
-    )
+def cases_of(union: Grid, grids: Sequence[Grid]) -> list[Case]:
+    """The scenario's own grid comes first."""
+    circuits = _circuits(union, _positions(union, union))
+    cases = []
+    for number, grid in enumerate(grids):
+        buses = _positions(union, grid)
+        lacking = circuits.keys() - _circuits(grid, buses).keys()
+        cases.append(
+            Case(
+                lines=frozenset(circuits[name] for name in lacking),
+                buses=frozenset(range(len(union.buses))).difference(buses),
+                number=number,
+                name=grid.name if number else "",
+            )
+        )
+    return cases
 
 
 def own_lines(union: Grid, grid: Grid) -> dict[int, Line]:
     """The lines of one case as its own grid gives them, by their positions in the union."""
-    positions = _circuits(union, union)
-    return {positions[name]: grid.lines[i] for name, i in _circuits(union, grid).items()}
+    positions = _circuits(union, _positions(union, union))
+    circuits = _circuits(grid, _positions(union, grid))
+    return {positions[name]: grid.lines[i] for name, i in circuits.items()}
 
 
-def _circuits(union: Grid, grid: Grid) -> dict[tuple[object, ...], int]:
+def _ids(grid: Grid) -> list[object]:
+    return [(bus.id, *bus.aliases) if bus.aliases else bus.id for bus in grid.buses]
+
+
+def _positions(union: Grid, grid: Grid) -> Sequence[int]:
+    """Where the buses of `grid` are in the union."""
+    if _ids(grid) == _ids(union):
+        return range(len(grid.buses))
+    return [union.find(bus.id) or 0 for bus in grid.buses]
+
+
+def _circuits(grid: Grid, positions: Sequence[int]) -> dict[tuple[object, ...], int]:
     """The lines of `grid`, by a name that is the same in every case."""
-    buses = [union.find(bus.id) or 0 for bus in grid.buses]
+    ends = grid.ends
+    if not isinstance(positions, range):
+        ends = [(positions[a], positions[b]) for a, b in ends]
     return {
-        (min(buses[a], buses[b]), max(buses[a], buses[b]), line.circuit): i
-        for i, (line, (a, b)) in enumerate(zip(grid.lines, grid.ends))
+        (a, b, line.circuit) if a < b else (b, a, line.circuit): i
+        for i, (line, (a, b)) in enumerate(zip(grid.lines, ends))
     }
 
 

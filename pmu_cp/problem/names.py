@@ -64,6 +64,9 @@ class Names:
         return groups
 
     def line_set(self, key: Key, selection: Selection) -> list[int]:
+        # A list of contingencies asks tens of thousands of times, for a few lines by their ends.
+        if key[0] == "contingencies" and set(map(type, selection)) <= {tuple}:
+            return sorted(set().union(*self.each(key, selection, lines=True)))
         return sorted({line for found in self.lines(key, selection) for line in found})
 
     def place_set(self, key: Key, selection: Selection) -> list[int]:

@@ -10,7 +10,7 @@ from pmu_cp.grid import Grid
 from pmu_cp.grid.topology import merge_parallel_lines
 from pmu_cp.problem.amounts import Amounts
 from pmu_cp.problem.atlas import Atlas
-from pmu_cp.problem.cases import case_of, united
+from pmu_cp.problem.cases import cases_of, united
 from pmu_cp.problem.events import Case
 from pmu_cp.problem.files import with_files_read
 from pmu_cp.problem.model import Problem
@@ -84,7 +84,7 @@ def _without_requirements(
         required = frozenset(names.buses("must_observe", scenario.must_observe))
     injections = names.buses("measurements.injections", meters.injections)
     zero = [stars.union(_zero_injection(scenario, each, names)) for each in grids]
-    cases = [case_of(grid, each, n) for n, each in enumerate(grids)] if scenario.cases else [Case()]
+    cases = cases_of(grid, grids) if scenario.cases else [Case()]
     cases[1:] = [c._replace(balanced=z.union(injections)) for c, z in zip(cases[1:], zero[1:])]
     amounts = Amounts(scenario, names, forbidden)
     return Problem(

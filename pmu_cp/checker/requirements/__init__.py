@@ -51,6 +51,10 @@ class Definition:
         """Enough of the events in which the goal must hold to show each way in which it fails."""
         return ()
 
+    def threats(self, observation: Observation) -> Iterable[tuple[Event, Aftermath]]:
+        """`events`, but it may pass over those that darken nothing."""
+        return self.events(observation)
+
     def failures(self, observation: Observation) -> Iterable[tuple[Event, set[int]]]:
         """The events that darken buses which it protects by itself, with those buses."""
         return ()

@@ -5,9 +5,10 @@ from collections.abc import Iterator, Sequence, Set
 
 from pmu_cp.checker.certificates.candidates import Candidates
 from pmu_cp.checker.certificates.covering import Cover
-from pmu_cp.checker.observation import Event, Observation, sights
+from pmu_cp.checker.observation import Event, Observation
 from pmu_cp.checker.requirements import Definition, Fort
 from pmu_cp.checker.requirements.pmu_loss import losses
+from pmu_cp.checker.sights import sights
 from pmu_cp.errors import counted
 from pmu_cp.problem.model import Problem, Unit
 

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence, Set
 
 from pmu_cp.checker.certificates.candidates import Candidates
 from pmu_cp.checker.certificates.covering import Cover
-from pmu_cp.checker.observation import sights
 from pmu_cp.checker.requirements import Definition, sole_providers
+from pmu_cp.checker.sights import sights
 from pmu_cp.errors import listing
 from pmu_cp.problem.model import Unit
 

@@ -16,7 +16,8 @@ class Contingencies(Requirement):
         self.losses = []
         for i, event in enumerate(problem.scenario.contingencies):
             assert isinstance(event, Contingency)
-            buses = sorted(set(names.buses(("contingencies", i, "buses"), event.buses)))
+            key = ("contingencies", i, "buses")
+            buses = sorted(set(names.buses(key, event.buses))) if event.buses else []
             lines = set(names.line_set(("contingencies", i, "lines"), event.lines))
             lines.update(line for bus in buses for line, _ in problem.incident[bus])
             if lines or buses:
