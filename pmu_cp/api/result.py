@@ -49,6 +49,11 @@ class Result:
     events: int | None = None
     stages: list[dict[str, Any]] = field(default_factory=list)
     accuracy: Mapping[str, Any] | None = None
+    least_cost: Mapping[str, int | float] | None = None
+    """For a roll-out, its requirements in a single purchase: the least `cost` that was found, and
+    the `bound` below which none goes."""
+    date: str | None = None
+    """The day of the solve, as in 2027-03-31."""
     grid: GridSummary
     scenario: Mapping[str, Any]
 

@@ -3,10 +3,12 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from datetime import date
 from functools import cache
 
 from pmu_cp.api.assessing import accuracy_of
 from pmu_cp.api.infeasibility import why_infeasible
+from pmu_cp.api.least_cost import has_least_cost, least_cost, seconds_held_back
 from pmu_cp.api.result import GridSummary, Result, Status, gap
 from pmu_cp.checker.idle import idle_warnings
 from pmu_cp.checker.judgement import Judgement, judge
@@ -45,7 +47,9 @@ def solve(scenario: Scenario, *, alternatives: int = 1, progress: Observer | Non
     `alternatives` asks for that many distinct optimal placements in all. `progress` is called
     about ten times a second.
     """
-    return solve_problem(resolve(scenario), alternatives=alternatives, progress=progress)
+    return solve_problem(
+        resolve(scenario), alternatives=alternatives, progress=progress, with_least_cost=True
+    )
 
 
 @fewer_collections()
@@ -55,6 +59,7 @@ def solve_problem(
     alternatives: int = 1,
     progress: Observer | None = None,
     knowledge: Knowledge | None = None,
+    with_least_cost: bool = False,
     assessing: bool = True,
 ) -> Result:
     """`knowledge` starts the search off, and receives what it learns. Without `assessing`, the
@@ -71,7 +76,13 @@ def solve_problem(
     def shown(value: float | None) -> float | None:
         return None if value is None or run.infeasible else problem.shown(value)
 
+    def owes_least_cost() -> bool:
+        return with_least_cost and has_least_cost(problem) and "least_cost" not in run.details
+
     def watch() -> None:
+        is_late = run.seconds > time_limit - seconds_held_back(time_limit)
+        if is_late and run.best is not None and owes_least_cost():
+            run.stop("time_limit")
         left, enough = gap(run.value, run.bound), problem.scenario.solver.gap
         if left and enough and left <= enough:
             run.stop("gap")
@@ -89,6 +100,10 @@ def solve_problem(
     run.knowledge.placement = run.best or run.knowledge.placement
     unobserved = sorted(judgement.unobserved) if judgement else []
     idle = idle_warnings(judgement.observation) if judgement else ()
+    if run.best is not None and owes_least_cost() and _stopped_by(run) != "interrupt":
+        run.details["least_cost"] = least_cost(
+            problem, run.best, solve_problem, spent=run.seconds, left=time_limit - run.seconds
+        )
     seconds = run.seconds
     summary, stored = describe()
     accuracy = accuracy_of(judgement, run.notes) if judgement and assessing else None
@@ -114,6 +129,7 @@ def solve_problem(
         events=problem.event_count,
         stages=stage_summaries(problem, run.best or (), judgement) if judgement else [],
         accuracy=accuracy,
+        date=date.today().isoformat(),
         grid=summary,
         scenario=stored,
         **run.details,

@@ -1,5 +1,6 @@
 """A judgement in the user's terms, with the explanations behind it."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any, Literal
@@ -29,7 +30,8 @@ class Reason:
     """Of inference: 0 for a bus that is measured, and None where equations are solved jointly."""
 
     def __str__(self) -> str:
-        names = listing(self.through)
+        counts = Counter(self.through).items()
+        names = listing(f"{name} ({count} PMUs)" if count > 1 else name for name, count in counts)
         return {
             "pmu": f"seen by the PMU{'s' * (len(self.through) > 1)} at {names}",
             "voltage": "has a voltage meter",

@@ -83,7 +83,11 @@ def command(
         complain("Warning", warning)
     with live_progress() as progress:
         result = solve_problem(
-            problem, alternatives=alternatives, progress=progress, knowledge=knowledge
+            problem,
+            alternatives=alternatives,
+            progress=progress,
+            knowledge=knowledge,
+            with_least_cost=True,
         )
     for warning in result.warnings[len(problem.warnings) + len(slow_kernel_warning(problem)) :]:
         complain("Warning", warning)

@@ -107,6 +107,10 @@ def _confirm(plan: Plan, name: str) -> None:
         faults.append("The PMUs have another cost than it says.")
     if result.stages != stage_summaries(problem, units, judgement):
         faults.append("The stages spend or observe otherwise than it says.")
+    if (least := result.least_cost) is not None and not (
+        0 <= least.get("bound", -1) <= least.get("cost", -1) <= (result.cost or 0)
+    ):
+        faults.append("Its least cost does not lie between its bound and the plan's cost.")
     value, slack = problem.shown(judgement.objective), 0.0
     if problem.goal == "max-information":
         from pmu_cp.checker.information import information

@@ -18,14 +18,14 @@ def texts(result, path):
 def test_an_svg_has_its_buses_legend_and_status_as_text(ieee14, tmp_path):
     found = texts(ieee14, tmp_path / "plan.svg")
     assert {str(bus) for bus in range(1, 15)} <= set(found)
-    assert {"ieee14: 3 PMUs", "PMU (3)", "Seen directly (10)", "Inferred (1)"} <= set(found)
+    assert {"ieee14: 3 PMUs", "PMU (3)", "Seen directly (13)", "Inferred (1)"} <= set(found)
     assert "Proven optimal" in " ".join(found)
 
 
 def test_an_unproven_result_says_so(ieee14, tmp_path):
     unproven = replace(ieee14, status="feasible", bound=2, stopped_by="time_limit")
     words = " ".join(texts(unproven, tmp_path / "plan.svg"))
-    assert "Not proven (stopped by the time limit); the bound is 2" in words
+    assert "Meets every requirement. No plan saves more than 1 PMU (33.33%)." in words
 
 
 def test_a_search_that_found_nothing_draws_the_bare_grid(ieee14, tmp_path):

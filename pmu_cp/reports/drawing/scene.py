@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -13,9 +12,8 @@ from pmu_cp.checker.feasibility import fullest
 from pmu_cp.checker.judgement import judge
 from pmu_cp.errors import counted
 from pmu_cp.problem.model import Problem, Unit
-from pmu_cp.problem.pmus import named
 from pmu_cp.reports.drawing import symbols
-from pmu_cp.reports.drawing.layout import Layout, lay_out
+from pmu_cp.reports.drawing.layout import lay_out
 from pmu_cp.reports.drawing.layout.graph import Floats, Indices, Points, ranks_within, spacing
 from pmu_cp.reports.drawing.symbols import Mark, Stroke
 from pmu_cp.reports.drawing.voltages import plain_strokes
@@ -42,9 +40,9 @@ class Strokes(NamedTuple):
 class Scene(Plan):
     """Each list of layers runs from back to front."""
 
-    def __init__(self, problem: Problem, result: Result, layout: Layout | None = None) -> None:
+    def __init__(self, problem: Problem, result: Result) -> None:
         super().__init__(problem, result)
-        self.points, self.layout_note = self.layout = layout or lay_out(self.grid)
+        self.points, self.layout_note, self.kilometres = lay_out(self.grid)
         self.ends = np.array(self.grid.ends, dtype=np.int64).reshape(-1, 2)
 
     @classmethod
@@ -53,14 +51,6 @@ class Scene(Plan):
         scene = cls(plan.problem, plan.result)
         vars(scene).update(vars(plan))
         return scene
-
-    def at_stage(self, number: int) -> "Scene":
-        """A roll-out as it stands after one of its stages."""
-        problem = self.problem
-        units = [unit for unit in self.units if (unit.stage or 0) <= number]
-        dark = problem.grid.ids(sorted(self.stage_outcomes[number].unobserved))
-        result = replace(self.result, pmus=[named(problem, u) for u in units], unobserved=dark)
-        return Scene(problem, result, self.layout)
 
     @cached_property
     def diameter(self) -> float:
@@ -248,7 +238,7 @@ class Scene(Plan):
         for bus, mark in enumerate(self.states):
             members.setdefault(mark, []).append(bus)
         layers = [
-            Marks(mark, self.points[buses], f"{mark.label} ({len(buses):,})", np.array(buses))
+            Marks(mark, self.points[buses], self._caption(mark, buses), np.array(buses))
             for mark in _BUS_ORDER
             if (buses := members.get(mark))
         ]
@@ -261,6 +251,19 @@ class Scene(Plan):
                 shown = np.array(members.get(mark, []), dtype=np.int64)
                 layers.append(Marks(mark, self.points[shown], caption, shown))
         return layers
+
+    def _caption(self, mark: Mark, drawn: list[int]) -> str:
+        """The counts are the checker's, so they include the buses that a PMU's symbol covers."""
+        seen, count = self.observation, len(drawn)
+        if mark is symbols.DIRECT:
+            count = sum(bool(seen.seers[bus]) or bus in seen.metered for bus in self._in_scope)
+        elif mark is symbols.OUTSIDE:
+            count = len(self.outside)
+        return f"{mark.label} ({count:,})"
+
+    @property
+    def _in_scope(self) -> set[int]:
+        return set(self.problem.atlas.visible) - self.outside - self.observation.case.buses
 
     def _whereabouts(self, units: list[Unit]) -> str:
         """Why the symbols of PMUs in substations are more or fewer than the PMUs."""

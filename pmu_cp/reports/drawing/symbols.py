@@ -83,7 +83,16 @@ SUPPORT = Mark("Rests on", "circle", 1.8, "#FFF08A", "#FFF08A")
 DARKENED = Mark("Goes dark", "circle", 1.8, "#F6B99A", "#F6B99A")
 CHOSEN_LINE = Stroke("Chosen line", "#FFF08A", 9.0)
 
-_STAGE_COLOURS = ("#003F72", "#A1438F", "#FF8A80")
+OF_A_STAGE = (
+    Mark("Observed before", "circle", 0.6, "#BFC6CD", "#BFC6CD"),
+    Mark("PMU from before", "square", 0.8, "#DDE2E7", "#8C959F"),
+    Mark("Newly observed", "circle", 0.9, _SKY, "#56B4E9"),
+    Mark("Still dark", "cross", 1.1, _VERMILION, _VERMILION),
+    Mark("PMU of this stage", "square", 1.25, _BLUE, WHITE),
+)
+"""On the map of one stage, from back to front."""
+
+_STAGE_COLOURS = (_BLUE, "#B8529F", "#FFA38F")
 
 
 def stage_marks(count: int) -> list[Mark]:
@@ -95,9 +104,7 @@ def stage_marks(count: int) -> list[Mark]:
         first = min(int(along), 1)
         mixed = (round(a + (b - a) * (along - first)) for a, b in zip(*stops[first : first + 2]))
         fill = f"#{bytes(mixed).hex().upper()}"
-        marks.append(
-            PMU._replace(fill=fill, edge=_STAGE_COLOURS[0], ink=INK if along > 1.4 else WHITE)
-        )
+        marks.append(PMU._replace(fill=fill, edge="#003F72", ink=INK if along > 1.4 else WHITE))
     return marks
 
 

@@ -8,7 +8,9 @@ from typing import Any
 import numpy as np
 from matplotlib import font_manager, rcParams
 from matplotlib.axes import Axes
+from matplotlib.font_manager import FontProperties
 from matplotlib.patheffects import withStroke
+from matplotlib.textpath import text_to_path
 
 from pmu_cp.reports.drawing import symbols
 from pmu_cp.reports.drawing.layout.graph import Floats
@@ -78,7 +80,7 @@ def add_labels(scene: Scene, ax: Axes, inks: Sequence[str], bus: float, scale: f
             )
         return
     names = {b: shortened(name) for b, name in names.items()}
-    for b, offset in _beside(scene, names, bus, scale):
+    for b, offset in _beside(scene, names, bus, scale, style):
         add_haloed(ax, names[b], scene.points[b], tuple(offset), _FONT_BESIDE, style)
 
 
@@ -107,6 +109,13 @@ def add_haloed(
         )
 
 
+def half_size(text: str, size: float, style: dict[str, Any]) -> complex:
+    """Half the width and half the height of a label in points, with a little air around it."""
+    face = FontProperties(size=size, family=style.get("family"))
+    width = text_to_path.get_text_width_height_descent(text, face, ismath=False)[0]
+    return complex(0.52 * width + 1.2, 0.6 * size + 0.5)
+
+
 def shortened(name: str) -> str:
     """The end of a long id tends to be what sets it apart."""
     half = _LONGEST_LABEL // 2
@@ -114,15 +123,16 @@ def shortened(name: str) -> str:
 
 
 def _beside(
-    scene: Scene, names: dict[int, str], bus: float, scale: float
+    scene: Scene, names: dict[int, str], bus: float, scale: float, style: dict[str, Any]
 ) -> list[tuple[int, Floats]]:
     """For each label that finds a free side of its bus, its offset; the side with fewest lines."""
     centres = scene.points * scale
     halves = np.full_like(centres, 0.5 * bus)
     placed = []
     for b in sorted(names, key=lambda b: scene.states[b].shape != "square"):
-        half = np.array([_LETTER_WIDTH * len(names[b]), 1.1]) * _FONT_BESIDE / 2
-        offsets = _SIDES * (half + 0.62 * bus + 1)
+        size = half_size(names[b], _FONT_BESIDE, style)
+        half = np.array([size.real, size.imag])
+        offsets = _SIDES * (half + 0.62 * bus)
         free = (
             (abs(centres[b] + offsets[:, None] - centres) >= half + halves).any(axis=2).all(axis=1)
         )

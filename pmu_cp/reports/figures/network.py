@@ -8,7 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import LinearSegmentedColormap, LogNorm
+from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
+from matplotlib.transforms import ScaledTranslation, Transform
+from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
 from pmu_cp.reports.drawing import symbols
 from pmu_cp.reports.drawing.scene import Marks, Scene
@@ -29,13 +32,12 @@ _MARKERS = {"circle": "o", "square": "s", "diamond": "d", "hexagon": "H", "cross
 _DIAMOND = np.array([(0, 1), (1, 0), (0, -1), (-1, 0), (0, 1)])
 _LARGEST_BUS = 19.0
 _SMALLEST_DETAILED_BUS = 4.5
-_MOST_VECTOR_BUSES = 20_000
+MOST_VECTOR_BUSES = 20_000
 _LEGEND_FONT = 8.0
+_SCALE_POINTS = 13.0
 
 
-def draw_network(
-    scene: Scene, ax: Axes, *, shaded: bool, labels: bool, title: bool, legend: bool = True
-) -> None:
+def draw_network(scene: Scene, ax: Axes, *, shaded: bool, labels: bool, title: bool) -> None:
     """`shaded` colours the buses by their uncertainty instead of their state."""
     low, high = scene.bounds
     ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
@@ -69,8 +71,9 @@ def draw_network(
         add_labels(scene, ax, inks, bus, scale)
     if names:
         add_names(scene, ax, pen.size(symbols.PMU), scale, avoid_all=pen.detailed)
-    if legend:
-        _add_legend(ax, keys + badges + lines)
+    _add_legend(ax, keys + badges + lines, _SCALE_POINTS if scene.kilometres else 0)
+    if scene.kilometres:
+        _add_scale(ax, scene.kilometres, high[0] - low[0])
     if title:
         add_heading(
             ax,
@@ -86,7 +89,7 @@ class _Pen:
         self.scene, self.ax, self.bus = scene, ax, bus
         self.detailed = bus >= _SMALLEST_DETAILED_BUS
         self.width = float(np.clip(bus / 17, 0.55 if self.detailed else 0.12, 1.0))
-        self.common: dict[str, Any] = {"rasterized": len(scene.points) > _MOST_VECTOR_BUSES}
+        self.common: dict[str, Any] = {"rasterized": len(scene.points) > MOST_VECTOR_BUSES}
 
     def lines(self) -> list[Artist]:
         keys: list[Artist] = []
@@ -142,7 +145,7 @@ class _Pen:
             layer.points[:, 0],
             layer.points[:, 1],
             s=size**2,
-            marker=_marker(mark),
+            marker=marker(mark),
             facecolors=fills,
             zorder=0.9 if mark is symbols.OUTSIDE and not self.detailed else 2,
             label=f"_{mark.label}",
@@ -176,7 +179,7 @@ class _Pen:
         return keys[::-1], values.inks()
 
 
-def _marker(mark: Mark) -> Any:
+def marker(mark: Mark) -> Any:
     return _DIAMOND if mark.shape == "diamond" else _MARKERS[mark.shape]
 
 
@@ -185,7 +188,7 @@ def legend_key(mark: Mark, caption: str, edge_width: float = 0.7) -> Artist:
         [],
         [],
         linestyle="",
-        marker=_marker(mark),
+        marker=marker(mark),
         markersize=7.5 * min(mark.size, 1.25),
         markerfacecolor=mark.fill,
         markeredgecolor=mark.edge,
@@ -194,8 +197,35 @@ def legend_key(mark: Mark, caption: str, edge_width: float = 0.7) -> Artist:
     )
 
 
-def _add_legend(ax: Axes, keys: list[Artist]) -> None:
-    """Below the grid, in as few rows as fit, read across."""
+def _lowered(ax: Axes, points: float) -> Transform:
+    return ax.transAxes + ScaledTranslation(0, -points / 72, ax.figure.dpi_scale_trans)
+
+
+def _add_scale(ax: Axes, kilometres: float, width: float) -> None:
+    """A bar of a round length, below the map's left corner. `kilometres` are in one data unit."""
+    most = kilometres * width / 5
+    power = 10 ** np.floor(np.log10(most))
+    length = max(step * power for step in (1, 2, 5) if step * power <= most or step == 1)
+    bar = AnchoredSizeBar(
+        ax.transData,
+        length / kilometres,
+        f"{length:,g} km",
+        "lower left",
+        pad=0,
+        borderpad=0,
+        sep=2,
+        frameon=False,
+        label_top=True,
+        color=symbols.INK,
+        fontproperties=FontProperties(size=_LEGEND_FONT),
+        bbox_to_anchor=(0, 0),
+        bbox_transform=_lowered(ax, _SCALE_POINTS),
+    )
+    ax.add_artist(bar)
+
+
+def _add_legend(ax: Axes, keys: list[Artist], drop: float) -> None:
+    """`drop` points below the grid, in as few rows as fit, read across."""
     widths = [_LEGEND_FONT * (0.53 * len(str(key.get_label())) + 3) for key in keys]
     room = size_in_points(ax)[0]
     for rows in range(1, len(keys) + 1):
@@ -207,6 +237,7 @@ def _add_legend(ax: Axes, keys: list[Artist]) -> None:
             handles=[key for column in range(columns) for key in keys[column::columns]],
             loc="upper center",
             bbox_to_anchor=(0.5, 0),
+            bbox_transform=_lowered(ax, drop),
             ncols=columns,
             frameon=False,
             fontsize=_LEGEND_FONT,

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from pmu_cp.errors import listing
 from pmu_cp.reports.plan import evidence
-from pmu_cp.reports.plan.model import Plan
+from pmu_cp.reports.plan.model import Plan, wrapped
 from pmu_cp.reports.plan.table import Cell
 from pmu_cp.reports.wording.outcome import device_counts
 
@@ -32,8 +32,7 @@ def site_features(plan: Plan) -> list[Feature]:
         if len(points) == 2:
             (x, y), (far_x, far_y) = points
             # Halfway by the shorter way round the globe.
-            x += ((far_x - x + 180) % 360 - 180) / 2
-            points = [((x + 180) % 360 - 180 if abs(x) > 180 else x, (y + far_y) / 2)]
+            points = [(wrapped(x + wrapped(far_x - x) / 2), (y + far_y) / 2)]
         cost = problem.costs.shown(sum(map(problem.unit_cost, units)) + site_cost)
         lines = dict.fromkeys(line for unit in units for line in plan.measured(unit))
         name = plan.substation(bus) if plan.by_substation else problem.place_label(first.place)

@@ -1,11 +1,18 @@
 """The plan as GeoJSON (RFC 7946) and as KML 2.2."""
 
 import json
+import math
 from collections.abc import Iterator, Sequence
 from html import escape
 
 from pmu_cp.reports.drawing import symbols
-from pmu_cp.reports.files.features import Feature, bus_features, line_features, site_features
+from pmu_cp.reports.files.features import (
+    Feature,
+    Position,
+    bus_features,
+    line_features,
+    site_features,
+)
 from pmu_cp.reports.plan.model import Plan
 from pmu_cp.reports.wording import captions
 from pmu_cp.reports.wording.captions import printable
@@ -25,7 +32,7 @@ def _feature(kind: str, feature: Feature) -> dict[str, object]:
     if len(points) == 1:
         geometry = {"type": "Point", "coordinates": points[0]}
     elif points:
-        geometry = {"type": "LineString", "coordinates": points}
+        geometry = _line(*points)
     given = {key: value for key, value in properties.items() if value is not None}
     return {
         "type": "Feature",
@@ -34,10 +41,26 @@ def _feature(kind: str, feature: Feature) -> dict[str, object]:
     }
 
 
+def _line(start: Position, end: Position) -> dict[str, object]:
+    """The shorter way round the globe, cut in two at the antimeridian (RFC 7946, 3.1.9)."""
+    (x, y), (far_x, far_y) = start, end
+    edge = math.copysign(180, x)
+    if abs(far_x - x) <= 180:
+        return {"type": "LineString", "coordinates": [start, end]}
+    if x == edge:
+        return {"type": "LineString", "coordinates": [(-edge, y), end]}
+    if far_x == -edge:
+        return {"type": "LineString", "coordinates": [start, (edge, far_y)]}
+    crossing = round(y + (far_y - y) * (edge - x) / (far_x + 2 * edge - x), 10)
+    parts = [[start, (edge, crossing)], [(-edge, crossing), end]]
+    return {"type": "MultiLineString", "coordinates": parts}
+
+
 def _about(plan: Plan) -> str:
     problem, result = plan.problem, plan.result
     parts = captions.title(problem, result), captions.verdict(problem, result)
-    return ". ".join(filter(None, [*parts, captions.status(result)])) + "."
+    certain, margin = captions.standing(problem, result)
+    return ". ".join(filter(None, [*parts, certain, margin[:-1]])) + "."
 
 
 def kml_text(plan: Plan) -> str:

@@ -4,9 +4,11 @@ from collections.abc import Iterator, Sequence
 
 from pmu_cp.reports.files.spreadsheet import MOST_ROWS, Fact, Spreadsheet
 from pmu_cp.reports.plan import evidence, facts, purchases
+from pmu_cp.reports.plan.areas import areas
 from pmu_cp.reports.plan.model import Plan
+from pmu_cp.reports.plan.settings import settings
 from pmu_cp.reports.plan.table import Table, priced
-from pmu_cp.reports.wording import captions
+from pmu_cp.reports.wording import assurance, captions
 from pmu_cp.reports.wording.assumptions import goal
 from pmu_cp.reports.wording.information import information_facts
 from pmu_cp.reports.wording.outcome import device_counts
@@ -14,7 +16,7 @@ from pmu_cp.version import __version__
 
 
 def workbook_bytes(plan: Plan, most_rows: int = MOST_ROWS) -> bytes:
-    makers = [purchases.substations, purchases.bill, purchases.wiring, purchases.stages]
+    makers = [purchases.substations, areas, purchases.bill, purchases.wiring, purchases.stages]
     makers += [evidence.required_buses, evidence.contingencies]
     tables = [table for make in makers if len(table := make(plan))]
     book = Spreadsheet(most_rows)
@@ -29,7 +31,7 @@ def workbook_bytes(plan: Plan, most_rows: int = MOST_ROWS) -> bytes:
         "": facts.premises(plan),
         "Selections": plan.problem.selections.items(),
         "Proof": [*facts.proof(plan), ("Made by", f"pmucp {__version__}")],
-        "Settings": facts.settings(plan),
+        "Settings": settings(plan),
     }
     book.add_facts("Assumptions", "Assumptions", sections)
     return book.finish()
@@ -47,7 +49,11 @@ def _contents(book: Spreadsheet, tables: Sequence[Table]) -> Iterator[Fact]:
 def _summary(plan: Plan) -> Iterator[Fact]:
     problem, result = plan.problem, plan.result
     yield "Verdict", captions.verdict(problem, result) or captions.outcome(problem, result)
-    yield "Optimality", captions.status(result)
+    if plan.shows_observation:
+        yield "Before the plan", facts.before(plan)
+    yield "Optimality", ". ".join(filter(None, captions.standing(problem, result)))
+    yield "Least cost", assurance.least_cost(problem, result) or None
+    yield "Solved on", assurance.solved_on(result) or None
     yield "Reason", result.reason
     yield "Goal", f"To {goal(problem)}"
     if plan.placed:

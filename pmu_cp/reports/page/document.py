@@ -20,7 +20,9 @@ from pmu_cp.reports.page.charts import gain_chart, grid_map
 from pmu_cp.reports.page.elements import elements
 from pmu_cp.reports.page.tables import tables
 from pmu_cp.reports.plan import facts, purchases
-from pmu_cp.reports.wording import captions
+from pmu_cp.reports.plan.areas import areas
+from pmu_cp.reports.plan.settings import settings
+from pmu_cp.reports.wording import assurance, captions
 from pmu_cp.reports.wording.assumptions import goal
 from pmu_cp.reports.wording.information import information_facts
 from pmu_cp.reports.wording.outcome import number, share_observed
@@ -47,7 +49,10 @@ def page_html(scene: Scene) -> str:
         title=captions.title(problem, result),
         heading=problem.scenario.title,
         verdict=captions.verdict(problem, result),
-        status=captions.status(result),
+        standing=captions.standing(problem, result),
+        least_cost=assurance.least_cost(problem, result),
+        solved_on=assurance.solved_on(result),
+        areas=areas(scene),
         result=result,
         goal=goal(problem),
         figures=list(_key_figures(scene)),
@@ -61,10 +66,10 @@ def page_html(scene: Scene) -> str:
         bill=bill,
         pictures=_pictures(scene),
         number=number,
-        assumptions=facts.premises(scene),
+        assumptions=list(facts.premises(scene)),
         accuracy=_accuracy(result) if informative else [],
         proof=list(facts.proof(scene)),
-        settings=list(facts.settings(scene)),
+        settings=list(settings(scene)),
         version=__version__,
         style=Markup(_asset("page.css")),
         # With no "<" left, users' text can neither close the script nor open a comment.
@@ -99,6 +104,9 @@ def _key_figures(scene: Scene) -> Iterator[tuple[str, str]]:
     if scene.shows_observation:
         share, buses = share_observed(problem, result.unobserved)
         yield share, f"{buses} observed"
+        if scene.has_measurements_before:
+            dark = scene.grid.ids(scene.unobserved_before)
+            yield share_observed(problem, dark)[0], "before the plan"
     if scene.placed:
         if problem.priced:
             yield number(result.cost), problem.scenario.currency or "cost"

@@ -29,6 +29,7 @@ def elements(scene: Scene) -> dict[str, Any]:
         "bounds": np.concatenate(scene.bounds).tolist(),
         "diameter": scene.diameter,
         "geographic": grid.geographic,
+        "kilometres": scene.kilometres,
         "inScope": len(grid.buses) - len(scene.outside),
         "siteNames": list(scene.named_sites.items()),
         "states": [mark._asdict() for mark in states],
@@ -81,9 +82,10 @@ def _pmu(scene: Scene, pmu: int) -> dict[str, Any]:
     for text, name in ((": ", scene.device(unit)), (", stage ", scene.stage(unit.stage))):
         title += "" if name is None else printable(f"{text}{name}")
     data = {"place": unit.place, "title": title, "lines": scene.measured(unit)}
+    data["credited"] = unit.installed and unit.wired is None and not problem.on_lines
     if problem.in_substations:
-        name = printable(problem.place_label(unit.place))
-        data |= {"place": main_bus(problem, unit), "homes": scene.homes(unit), "name": name}
+        data |= {"place": main_bus(problem, unit), "homes": scene.homes(unit)}
+        data["name"] = printable(problem.place_label(unit.place))
     return data
 
 

@@ -14,15 +14,24 @@ from pmu_cp.reports.drawing.scene import Scene
 from pmu_cp.reports.drawing.uncertainty import steps, uncertainty
 from pmu_cp.reports.plan import evidence, purchases
 from pmu_cp.reports.plan.model import main_bus
-from pmu_cp.reports.plan.table import NAMING, Cell, Columns, Table, bus_columns, filled, priced
+from pmu_cp.reports.plan.table import (
+    NAMING,
+    NEEDED_FOR,
+    Cell,
+    Columns,
+    Table,
+    bus_columns,
+    filled,
+    priced,
+)
 from pmu_cp.reports.wording.captions import printable
 
 Losses = dict[int, tuple[int, list[int]]]
 """By PMU or line: how many buses its loss darkens, and the first of them."""
 
-_MOST_NAMED = 8
-_PRINTED_FIRST, _PRINTED_FURTHER = 150, 10
-"""The rows that go on paper, so that a printed report stays within ten pages."""
+_MOST_NAMED = 4
+_PRINTED_FIRST, _PRINTED_FURTHER = 3000, 10
+"""The rows that go on paper: the list of sites up to some forty pages, and a taste of the rest."""
 
 
 def tables(scene: Scene, elements: dict[str, Any]) -> list[dict[str, Any]]:
@@ -47,10 +56,9 @@ def _tables(scene: Scene, elements: dict[str, Any]) -> Iterator[tuple[Table, int
     harm = "buses in scope" if scene.is_selective else "buses"
     for kind, title, noun in (("pmu", "Critical PMUs", "PMU"), ("line", "Critical lines", "line")):
         found = losses[kind]
-        places = [scene.units[pmu].place for pmu in found] if kind == "pmu" else found
-        label = scene.problem.place_label if kind == "pmu" else scene.grid.line_label
+        name = scene.pmu_name if kind == "pmu" else scene.line_name
         columns = {
-            "PMU" if kind == "pmu" else "Line": [label(place) for place in places],
+            "PMU" if kind == "pmu" else "Line": list(map(name, found)),
             "Buses darkened": [count for count, _ in found.values()],
             "Which": [_some(scene, buses, count) for count, buses in found.values()],
         }
@@ -77,21 +85,24 @@ def _data(table: Table, printed: int) -> dict[str, Any]:
         "columns": list(map(printable, table.columns)),
         "rows": list(zip(table.targets or repeat(None), *columns)),
         "printed": printed,
+        "sentences": [n for n, heading in enumerate(table.columns) if heading == NEEDED_FOR],
     }
 
 
 def _some(scene: Scene, buses: list[int], count: int) -> str:
     more = f" and {count - _MOST_NAMED:,} more" * (count > _MOST_NAMED)
-    return listing(scene.grid.ids(buses[:_MOST_NAMED])) + more
+    return scene.bus_names(buses[:_MOST_NAMED]) + more
 
 
 def _placement(scene: Scene, losses: Losses) -> Table:
     problem, units = scene.problem, scene.units
-    table: Columns = {"Line": [problem.place_label(unit.place) for unit in units]}
-    if not problem.on_lines:
+    table: Columns = {}
+    if problem.on_lines:
+        table["Line"] = [scene.line_name(unit.place) for unit in units]
+    else:
         table = bus_columns(scene, [main_bus(problem, unit) for unit in units])
     if problem.in_substations:
-        homes = [listing(scene.grid.ids(scene.homes(unit))) for unit in units]
+        homes = [scene.bus_names(scene.homes(unit)) for unit in units]
         table = {"Substation": table["Substation"], "At buses": homes}
     if problem.installed:
         table["Status"] = list(map(scene.status, range(len(units))))
@@ -101,7 +112,7 @@ def _placement(scene: Scene, losses: Losses) -> Table:
         heading = priced(scene, "Device cost" if problem.site_costs else "Cost")
         table[heading] = [problem.costs.shown(problem.unit_cost(unit)) for unit in units]
     if problem.has_channels:
-        table["Channels"] = [listing(map(scene.grid.line_label, scene.measured(u))) for u in units]
+        table["Channels"] = [listing(map(scene.line_name, scene.measured(u))) for u in units]
     sights = [0] * len(units)
     for bus, seers in zip(scene.grid.buses, scene.observation.seers):
         for pmu in () if bus.hidden else seers:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from pmu_cp.checker.judgement import missed_in
 from pmu_cp.checker.requirements import definitions
 from pmu_cp.checker.rounds import observe
+from pmu_cp.checker.verdict import Reason
 from pmu_cp.errors import listing
 from pmu_cp.reports.plan.model import Plan
 from pmu_cp.reports.plan.table import Cell, Table, bus_columns, filled
@@ -35,9 +36,7 @@ def required_buses(plan: Plan) -> Table:
         _HOW[reason.how] if reason else "only in other cases" if bus in absent else "dark"
         for bus, reason in zip(buses, reasons)
     ]
-    columns["Through"] = [
-        listing(dict.fromkeys(reason.through)) or None if reason else None for reason in reasons
-    ]
+    columns["Through"] = [_through(plan, reason) if reason else None for reason in reasons]
     columns["Round"] = [reason.round if reason else None for reason in reasons]
     if problem.stages and verdict:
         outcomes = list(zip(problem.stages, plan.stage_outcomes))
@@ -51,6 +50,13 @@ def required_buses(plan: Plan) -> Table:
         "which bus, and in which round of inference. Round 0 is direct measurement."
     )
     return Table(title, note, filled(columns), "bus", buses)
+
+
+def _through(plan: Plan, reason: Reason) -> str | None:
+    through = list(dict.fromkeys(reason.through))
+    if reason.how == "flow" or (reason.how == "pmu" and plan.problem.scenario.placement != "bus"):
+        return listing(through) or None
+    return plan.bus_names(plan.positions(through)) or None
 
 
 def contingencies(plan: Plan) -> Table:
@@ -74,13 +80,13 @@ def _events(plan: Plan) -> Iterator[tuple[Cell, ...]]:
                 yield (
                     f"Outage of {lines}" if event.name is None else event.name,
                     (case.name or grid.name) if len(problem.cases) > 1 else None,
-                    lines or None,
-                    listing(grid.ids(sorted(event.buses)), 100) or None,
+                    listing(map(plan.line_name, sorted(event.lines)), 100) or None,
+                    plan.bus_names(sorted(event.buses), 100) or None,
                     _yes(not missed_in(observation, asked, event, aftermath))
                     if problem.required
                     else None,
                     len(dark),
-                    listing(grid.ids(dark)) or None,
+                    plan.bus_names(dark) or None,
                     others if plan.is_selective else None,
                 )
 

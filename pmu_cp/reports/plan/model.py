@@ -1,5 +1,6 @@
 """A result beside its problem, with what several reports need worked out once."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import NamedTuple
@@ -10,8 +11,10 @@ from pmu_cp.checker.judgement import Judgement, StageOutcome, judge
 from pmu_cp.checker.observation import Observation
 from pmu_cp.checker.rounds import observe
 from pmu_cp.checker.verdict import Verdict, explain
+from pmu_cp.errors import listing
 from pmu_cp.grid import BusId
 from pmu_cp.problem.model import NO_LINE, Problem, Unit
+from pmu_cp.reports.plan.delivery import Delivery, deliveries
 from pmu_cp.reports.wording.outcome import scope
 
 
@@ -76,6 +79,22 @@ class Plan:
         return self.judgement.stages if self.problem.stages and self.placed else ()
 
     @cached_property
+    def deliveries(self) -> list[Delivery]:
+        return deliveries(self.problem, self.units) if self.stage_outcomes else []
+
+    @cached_property
+    def has_measurements_before(self) -> bool:
+        """Whether anything is observed without the plan."""
+        return bool(self.problem.installed or self.problem.voltage_meters)
+
+    @cached_property
+    def unobserved_before(self) -> set[int]:
+        """With only what is there already. Open channels are wired as the plan has them."""
+        if not self.has_measurements_before:
+            return set(self.problem.atlas.visible)
+        return judge(self.problem, [unit for unit in self.units if unit.installed]).unobserved
+
+    @cached_property
     def visits(self) -> list[Visit]:
         return visits(self.problem, self.units)
 
@@ -117,6 +136,36 @@ class Plan:
         names, _, of_bus = self.problem.atlas.substations
         return None if of_bus[bus] < 0 else names[of_bus[bus]]
 
+    def bus_name(self, bus: int) -> str:
+        """'1004 (O DONNELL 1 1)', or the id alone."""
+        data = self.grid.buses[bus]
+        return (
+            f"{data.id} ({data.name})" if data.name and data.name != str(data.id) else str(data.id)
+        )
+
+    def bus_names(self, buses: Sequence[int], most: int = 20) -> str:
+        more = f" and {len(buses) - most:,} more" if len(buses) > most else ""
+        return listing(map(self.bus_name, buses[:most]), None) + more
+
+    def line_name(self, line: int) -> str:
+        """'1004-3133 (O DONNELL 1 1 to SNYDER 2 0)', or the ids alone."""
+        ends = [self.grid.buses[end] for end in self.grid.ends[line]]
+        label = self.grid.line_label(line)
+        if all(not end.name or end.name == str(end.id) for end in ends):
+            return label
+        return f"{label} ({' to '.join(str(end.name or end.id) for end in ends)})"
+
+    def pmu_name(self, pmu: int) -> str:
+        """Its place; and its number in the result, where the place has several."""
+        problem, place = self.problem, self.units[pmu].place
+        name = self.line_name if problem.on_lines else self.bus_name
+        label = problem.place_label(place) if problem.in_substations else name(place)
+        return f"{label}, no. {pmu + 1}" if self._pmus_at[place] > 1 else label
+
+    @cached_property
+    def _pmus_at(self) -> Counter[int]:
+        return Counter(unit.place for unit in self.units)
+
     def device(self, unit: Unit) -> BusId | None:
         return None if unit.device is None else self.problem.devices[unit.device].name
 
@@ -154,10 +203,18 @@ class Plan:
         return min(filter(None, levels), default=None)
 
     def location(self, bus: int) -> tuple[float, float] | None:
-        """Its own, or else that of its substation or, for a star point, of a winding's bus."""
+        """Its own, or else that of its substation or, for a star point, of a winding's bus.
+
+        The longitude is within 180 degrees of Greenwich, though the grid's may run to 360.
+        """
         buses = self.grid.buses
-        if buses[bus].position is not None:
-            return buses[bus].position
-        _, members, of_bus = self.problem.atlas.substations
-        near = self.problem.neighbours[bus] if buses[bus].hidden else members[of_bus[bus]]
-        return next(filter(None, (buses[other].position for other in near)), None)
+        position = buses[bus].position
+        if position is None:
+            _, members, of_bus = self.problem.atlas.substations
+            near = self.problem.neighbours[bus] if buses[bus].hidden else members[of_bus[bus]]
+            position = next(filter(None, (buses[other].position for other in near)), None)
+        return position and (wrapped(position[0]), position[1])
+
+
+def wrapped(longitude: float) -> float:
+    return longitude if abs(longitude) <= 180 else round((longitude + 180) % 360 - 180, 10)

@@ -149,5 +149,12 @@ def stages(plan: Plan) -> Table:
         columns[heading] = [stage["observed"] for stage in given]
     if problem.scenario.weights:
         columns["Weight observed"] = [stage["weight"] for stage in given]
+    for progress in zip(*(delivery.progress for delivery in plan.deliveries)):
+        noun, verb, _, asked = progress[0]
+        columns[f"{noun.capitalize()} {verb}, of {asked:,}"] = [each.done for each in progress]
+    words = {True: "yes", False: "no", None: None}
+    columns["All requirements met"] = [words[delivery.complies] for delivery in plan.deliveries]
     note = "What a stage buys stays, and money that is left carries on."
+    if problem.scenario.critical:
+        note += " A critical bus is secured once it has the redundancy that is asked for."
     return Table("Stages", note, filled(columns))

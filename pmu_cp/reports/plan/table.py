@@ -9,6 +9,8 @@ Cell = str | int | float | None
 Columns = dict[str, Sequence[Cell]]
 NAMING = {"Substation", "Area", "Stage", "From stage", "Bus", "To bus", "Circuit", "Item", "Device"}
 """The columns whose numbers name something, and so take no separators."""
+NEEDED_FOR = "Needed for"
+"""The column with each site's reason, in words."""
 
 
 @dataclass(frozen=True)

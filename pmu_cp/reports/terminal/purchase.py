@@ -4,8 +4,10 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import accumulate
 from typing import Any
 
+from pmu_cp.api.checking import placement
 from pmu_cp.errors import counted, listing
 from pmu_cp.problem.model import Problem
+from pmu_cp.reports.plan.delivery import deliveries
 from pmu_cp.reports.terminal.console import aligned
 from pmu_cp.reports.wording.outcome import device_counts, number, pmu_label, stage_sum
 from pmu_cp.scenario.pmu import Pmu
@@ -49,7 +51,10 @@ def purchase_facts(
 
 
 def stage_facts(
-    problem: Problem, stages: Sequence[Mapping[str, Any]], objective: float | None
+    problem: Problem,
+    stages: Sequence[Mapping[str, Any]],
+    objective: float | None,
+    pmus: Sequence[Pmu],
 ) -> Iterator[tuple[str, str]]:
     if not stages:
         return
@@ -61,8 +66,21 @@ def stage_facts(
         [str(stage[key]) if key == "name" else number(stage[key]) for key in columns]
         for stage in stages
     ]
-    lines = aligned([list(columns.values()), *rows], [True] + [False] * (len(columns) - 1))
-    if (left_out := len(stages) - _MOST_STAGES) > 1:
-        lines[_MOST_STAGES:-1] = [f"({left_out:,} more; --json lists them all)"]
-    yield "Schedule", "\n".join(lines)
+    yield "Schedule", _by_stage(list(columns.values()), rows)
+    delivered = deliveries(problem, placement(problem, pmus))
+    if nouns := [each.noun.capitalize() for each in delivered[0].progress]:
+        rows = [
+            [str(stage["name"]), *(f"{each.done:,} of {each.asked:,}" for each in after.progress)]
+            for stage, after in zip(stages, delivered)
+        ]
+        yield "Delivers", _by_stage(["Stage", *nouns], rows)
+    if names := [stage["name"] for stage, after in zip(stages, delivered) if after.complies]:
+        yield "Complies", f"every requirement is met from stage {names[0]}"
     yield "Objective", stage_sum(problem, objective)
+
+
+def _by_stage(headings: list[str], rows: list[list[str]]) -> str:
+    lines = aligned([headings, *rows], [True] + [False] * (len(headings) - 1))
+    if (left_out := len(rows) - _MOST_STAGES) > 1:
+        lines[_MOST_STAGES:-1] = [f"({left_out:,} more; --json lists them all)"]
+    return "\n".join(lines)

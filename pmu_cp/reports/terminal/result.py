@@ -8,6 +8,7 @@ from pmu_cp.api.result import Result
 from pmu_cp.problem.model import Problem
 from pmu_cp.reports.terminal.console import plain, show_facts
 from pmu_cp.reports.terminal.purchase import brief, purchase_facts, stage_facts
+from pmu_cp.reports.wording import assurance
 from pmu_cp.reports.wording.accuracy import accuracy_facts
 from pmu_cp.reports.wording.assumptions import assumptions, heading
 from pmu_cp.reports.wording.outcome import (
@@ -37,6 +38,8 @@ def _facts(problem: Problem, result: Result) -> Iterator[tuple[str, str | Text]]
             yield "Observed", plain(coverage(problem, result.unobserved), "bold")
         style = "bold green" if result.status == "optimal" else "bold yellow"
         yield "Result", plain(f"{headline(problem, result)}: {proof_status(result)}", style)
+        if result.bound and (margin := assurance.margin(problem, result)):
+            yield "Gap", margin
         yield from _placement(problem, result)
         yield from accuracy_facts(problem, result.accuracy)
     for note in result.notes:
@@ -46,7 +49,9 @@ def _facts(problem: Problem, result: Result) -> Iterator[tuple[str, str | Text]]
 
 def _placement(problem: Problem, result: Result) -> Iterator[tuple[str, str]]:
     yield from purchase_facts(problem, result.pmus, "-o FILE.csv lists them all")
-    yield from stage_facts(problem, result.stages, result.objective)
+    yield from stage_facts(problem, result.stages, result.objective, result.pmus)
+    if least := assurance.least_cost(problem, result):
+        yield "Least cost", least
     for position, other in enumerate(result.alternatives, 2):
         yield f"Option {position}", brief(pmu_label(pmu) for pmu in other if not pmu.installed)
     if result.information is not None:

@@ -43,7 +43,7 @@ def _facts(problem: Problem, v: Verdict, full: bool) -> Iterator[tuple[str, str 
     cost = f", at a cost of {money(problem, v.cost)}" * problem.priced
     yield "PMUs", count + cost + f"; {v.redundancy:,} direct sightings (SORI)" * (not v.information)
     yield from purchase_facts(problem, v.pmus, _MORE, full=full)
-    yield from stage_facts(problem, v.stages, v.objective)
+    yield from stage_facts(problem, v.stages, v.objective, v.pmus)
     yield from _accuracy(problem, v, full)
     if v.information is not None:
         from pmu_cp.reports.wording.information import information_facts

@@ -63,7 +63,7 @@ def _conditions(problem: Problem) -> Iterator[str]:
         (problem.channels is not None, f"{counted(problem.channels or 0, 'channel')} a PMU"),
         (problem.pmus_per_bus > 1, f"up to {problem.pmus_per_bus} PMUs a bus"),
         *((True, each.description) for each in problem.requirements),
-        (problem.installed, f"{counted(len(problem.installed), 'PMU')} installed"),
+        (problem.installed, _installed(problem)),
         (forbidden, f"{counted(forbidden, 'site')} forbidden"),
         (
             problem.maximises and problem.required,
@@ -74,3 +74,19 @@ def _conditions(problem: Problem) -> Iterator[str]:
     ):
         if applies:
             yield text
+
+
+def fully_credited(problem: Problem) -> int:
+    """How many installed PMUs are taken to measure every circuit, as their wiring is not given."""
+    open_ended = (unit for unit in problem.installed if problem.capacity(unit) is None)
+    return 0 if problem.on_lines else sum(unit.wired is None for unit in open_ended)
+
+
+def _installed(problem: Problem) -> str:
+    count, credited = len(problem.installed), fully_credited(problem)
+    text = f"{counted(count, 'PMU')} installed"
+    if not credited:
+        return text
+    who = "" if count == 1 else "each " if credited == count else f"{credited:,} of them "
+    whose = "its" if credited in (1, count) else "their"
+    return f"{text}, {who}credited with all {whose} circuits"

@@ -3,6 +3,7 @@
 from pmu_cp.api.result import Result
 from pmu_cp.problem.model import Problem
 from pmu_cp.reports.terminal.console import plain
+from pmu_cp.reports.wording import assurance
 from pmu_cp.reports.wording.assumptions import assumptions, goal
 from pmu_cp.reports.wording.outcome import coverage, headline, proof_status
 
@@ -37,12 +38,23 @@ def status(result: Result) -> str:
     return printable(text[0].upper() + text[1:])
 
 
+def standing(problem: Problem, result: Result) -> tuple[str, str]:
+    """What is certain, in a few words; and a sentence on how much better a plan could be."""
+    if result.status != "feasible":
+        return status(result), ""
+    certain = "Within the budget" if problem.maximises else "Meets every requirement"
+    if problem.maximises and problem.required:
+        certain = "Meets every requirement, within the budget"
+    return certain, printable(assurance.margin(problem, result))
+
+
 def subtitle(problem: Problem, result: Result) -> str:
     """The proof status, and what a reader needs in order to compare the figure with another."""
     facts = dict(assumptions(problem))
+    certain, margin = standing(problem, result)
+    least = assurance.least_cost(problem, result)
     sentences = [
-        *filter(None, [verdict(problem, result)]),
-        status(result),
+        *filter(None, [verdict(problem, result), certain, margin[:-1], least[:-1]]),
         f"Goal: {goal(problem)}",
     ]
     if "Rule" in facts:
@@ -51,4 +63,6 @@ def subtitle(problem: Problem, result: Result) -> str:
         sentences.append(f"Rule: {problem.rule}" + f", zero injection at {zero}" * bool(zero))
     if "Given" in facts:
         sentences.append(f"Given: {facts['Given']}")
+    if result.date:
+        sentences.append(f"Solved on {assurance.solved_on(result)}")
     return printable(f"{'. '.join(sentences)}. {result.reason or ''}".strip())

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pmu_cp.grid import Grid
-from pmu_cp.reports.drawing.layout.coordinates import from_coordinates
+from pmu_cp.reports.drawing.layout.coordinates import from_coordinates, kilometres_a_unit
 from pmu_cp.reports.drawing.layout.graph import Points, distinct_edges
 from pmu_cp.reports.drawing.layout.islands import arrange
 
@@ -16,6 +16,8 @@ class Layout(NamedTuple):
     points: Points
     note: str
     """What the positions mean, for the reader of the picture."""
+    kilometres: float | None = None
+    """In one unit, on a map of the Earth."""
 
 
 def lay_out(grid: Grid) -> Layout:
@@ -32,4 +34,5 @@ def lay_out(grid: Grid) -> Layout:
     if missing := grid.bus_count - placed:
         verb, whose = ("is", "its") if missing == 1 else ("are", "their")
         note += f"; the {missing:,} without any {verb} drawn near {whose} neighbours"
-    return Layout(from_coordinates(given, known, edges, grid.geographic), f"{note}.")
+    points = from_coordinates(given, known, edges, grid.geographic)
+    return Layout(points, f"{note}.", kilometres_a_unit(given[known]) if grid.geographic else None)

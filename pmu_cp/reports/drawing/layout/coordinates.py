@@ -17,6 +17,7 @@ from pmu_cp.reports.drawing.layout.graph import (
 )
 from pmu_cp.reports.drawing.layout.islands import arrange
 
+_EARTH_RADIUS_KM = 6371
 _ROOM = 0.75
 """As a share of the usual distance from a bus to the nearest other one."""
 
@@ -47,14 +48,19 @@ def from_coordinates(
     return points if geographic else spread(points, _ROOM)
 
 
+def kilometres_a_unit(degrees: Points) -> float:
+    """The scale of the map that `from_coordinates` draws of these, at its middle."""
+    return float(spacing(_equal_area(degrees)))
+
+
 def _equal_area(degrees: Points) -> Points:
-    """Lambert's azimuthal projection, about the middle of the grid."""
+    """Lambert's azimuthal projection, about the middle of the grid, in kilometres."""
     east, north = np.radians(degrees).T
     east, middle = east - np.angle(np.exp(1j * east).sum()), (north.min() + north.max()) / 2
     towards = np.cos(north) * np.cos(east)
     nearness = 1 + np.sin(middle) * np.sin(north) + np.cos(middle) * towards
     up = np.cos(middle) * np.sin(north) - np.sin(middle) * towards
-    stretch = 1000 * np.sqrt(2 / np.maximum(nearness, 1e-3))
+    stretch = _EARTH_RADIUS_KM * np.sqrt(2 / np.maximum(nearness, 1e-3))
     return np.asarray(np.c_[np.cos(north) * np.sin(east), up] * stretch[:, None])
 
 

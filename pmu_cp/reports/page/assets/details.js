@@ -5,7 +5,7 @@ const MOST_LINKS = 30;
 const MOST_STEPS = 12;
 
 function link(kind, index, text = nameOf(kind, index)) {
-  return element("button", { className: "link", onclick: () => choose(kind, index) }, text);
+  return element("button", { className: "link", title: kind === "bus" ? buses.name[index] : "", onclick: () => choose(kind, index) }, text);
 }
 
 function links(items, count = items.length) {
@@ -46,6 +46,7 @@ function pmuSections(kind, index) {
       pmus[pmu].title,
       null,
       pmus[pmu].lines.length ? ["Measures ", links(pmus[pmu].lines.map((line) => ["line", line]))] : "Measures no line",
+      pmus[pmu].credited && pmus[pmu].lines.length > 0 && ". No wiring is given, so it is credited with all these circuits.",
     ),
     lossSection("If this PMU is lost", "pmu", pmu),
   ]);
@@ -60,7 +61,8 @@ function threatSection(bus) {
   const [count, ...listed] = data.threats[bus];
   if (!count) return [];
   const items = listed.map((i) => losses[i]).map(({ kind, index }) => [kind, index, `${kind === "pmu" ? "PMU" : "line"} ${nameOf(kind, index)}`]);
-  return section("Goes dark on losing any one of", null, links(items, count));
+  const distinct = [...new Map(items.map((item) => [item[2], item])).values()];
+  return section("Goes dark on losing any one of", null, links(distinct, count - items.length + distinct.length));
 }
 
 function describeBus(bus) {

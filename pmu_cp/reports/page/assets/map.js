@@ -4,6 +4,8 @@
 const LARGEST_BUS = 30; // Sizes are in pixels.
 const SMALLEST_DETAILED_BUS = 8;
 const SMALLEST_FONT = 7.5;
+const LONGEST_RULER = 160;
+const EDGE = 4; // Labels keep this far inside the frame.
 const MOST_LABELS = 900;
 const MOST_NAMES = 400;
 const SIDES = [[0, 1], [0, -1], [1, 0], [-1, 0], [1, 1], [-1, 1], [1, -1], [-1, -1]];
@@ -118,6 +120,16 @@ class GridMap {
     byId("legend").classList.toggle("overview", !detailed);
     this.label(visible.length <= MOST_LABELS ? visible.filter((b) => !buses.hidden[b]) : []);
     this.addArrowheads(new Set(visible));
+    if (data.kilometres) this.drawRuler();
+  }
+
+  // A bar of a round length.
+  drawRuler() {
+    const most = (LONGEST_RULER * data.kilometres) / this.scale;
+    const power = 10 ** Math.floor(Math.log10(most));
+    const length = power * ([5, 2].find((step) => step * power <= most) ?? 1);
+    Object.assign(byId("ruler"), { hidden: false, textContent: `${formatted(length)} km` });
+    byId("ruler").style.width = `${(LONGEST_RULER * length) / most}px`;
   }
 
   resize(layer, bus, detailed) {
@@ -151,12 +163,14 @@ class GridMap {
     const leaders = { x0: [], y0: [], x1: [], y1: [] };
     const beside = (b, text, pixels, reaches) => {
       this.ruler.font = `${pixels}px system-ui, sans-serif`;
-      const [w, h] = [this.ruler.measureText(text).width / 2 + 1, 0.58 * pixels];
+      const [w, h] = [this.ruler.measureText(text).width / 2 + 2, 0.66 * pixels];
       for (const reach of reaches) {
         for (const [dx, dy] of SIDES) {
           const gap = (0.75 * this.bus + reach) / Math.hypot(dx, dy) + 1;
           const tip = [buses.x[b] * scale + dx * gap, buses.y[b] * scale + dy * gap];
           const [x, y] = [tip[0] + dx * w, tip[1] + dy * h];
+          const [left, top] = this.toPixels(x / scale, y / scale);
+          if (Math.min(left - w, top - h, this.size[0] - left - w, this.size[1] - top - h) < EDGE) continue;
           if (!taken.every((t) => Math.abs(t[0] - x) >= t[2] + w || Math.abs(t[1] - y) >= t[3] + h)) continue;
           taken.push([x, y, w, h]);
           if (reach) [buses.x[b], buses.y[b], tip[0] / scale, tip[1] / scale].forEach((value, i) => Object.values(leaders)[i].push(value));

@@ -2,14 +2,15 @@
 "use strict";
 
 const ROWS_A_PAGE = 20;
+const MOST_ROOMY_ROWS = 150; // A longer list is printed closely, and without its sentences.
 const naturalOrder = new Intl.Collator("en", { numeric: true });
 
-function tableSheet({ title, note, kind, columns, rows, printed }) {
+function tableSheet({ title, note, kind, columns, rows, printed, sentences }) {
   const numeric = columns.map((_, c) => rows.some((row) => typeof row[c + 1] === "number"));
   const decimalsOf = (cell) => (typeof cell === "number" ? String(cell).split(".")[1]?.length ?? 0 : 0);
   const places = columns.map((_, c) => rows.reduce((most, row) => Math.max(most, Math.min(6, decimalsOf(row[c + 1]))), 0));
   const hasLongWords = columns.map((_, c) => rows.some((row) => /\S{17}/.test(row[c + 1])));
-  const cellProperties = (c) => ({ className: numeric[c] ? "number" : hasLongWords[c] ? "long" : "" });
+  const cellProperties = (c) => ({ className: numeric[c] ? "number" : sentences.includes(c) ? "sentence" : hasLongWords[c] ? "long" : "" });
   const [body, pager] = [element("tbody", {}), element("div", { className: "pager" })];
   const headers = columns.map((name, c) => element("th", cellProperties(c), element("button", { onclick: () => sortBy(c) }, name)));
   let first = 0;
@@ -52,7 +53,8 @@ function tableSheet({ title, note, kind, columns, rows, printed }) {
   addEventListener("beforeprint", () => show(0, printed));
   addEventListener("afterprint", () => show(0));
   const table = element("table", {}, element("thead", {}, element("tr", {}, headers)), body);
-  return element("div", { className: printed ? "sheet" : "sheet on-screen", role: "tabpanel" }, element("h2", {}, title), element("p", { className: "muted" }, note, element("span", { className: "on-screen" }, ` Click a heading to sort${kind ? ", or a row to find it on the map" : ""}.`)), table, pager);
+  const onPaper = !printed ? "on-screen" : Math.min(printed, rows.length) > MOST_ROOMY_ROWS ? "dense" : "";
+  return element("div", { className: `sheet ${onPaper}`, role: "tabpanel" }, element("h2", {}, title), element("p", { className: "muted" }, note, element("span", { className: "on-screen" }, ` Click a heading to sort${kind ? ", or a row to find it on the map" : ""}.`)), table, pager);
 }
 
 function startTables() {
