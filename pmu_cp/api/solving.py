@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
-from functools import cache
+from functools import cache, partial
 
 from pmu_cp.api.assessing import accuracy_of
 from pmu_cp.api.infeasibility import why_infeasible
@@ -102,7 +102,11 @@ def solve_problem(
     idle = idle_warnings(judgement.observation) if judgement else ()
     if run.best is not None and owes_least_cost() and _stopped_by(run) != "interrupt":
         run.details["least_cost"] = least_cost(
-            problem, run.best, solve_problem, spent=run.seconds, left=time_limit - run.seconds
+            problem,
+            run.best,
+            partial(solve_problem, assessing=False),
+            spent=run.seconds,
+            left=time_limit - run.seconds,
         )
     seconds = run.seconds
     summary, stored = describe()
