@@ -27,6 +27,10 @@ FIELDS = (
     "zone",
     "has_generator",
     "has_load",
+    "load_mw",
+    "unit_mva",
+    "generation_mva",
+    "sized_in_mw",
 )
 PREFACE = """\
 The cases in this folder come from the IEEE PES Power Grid Library (PGLib-OPF v23.07,
@@ -34,9 +38,9 @@ https://github.com/power-grid-lib/pglib-opf), under the Creative Commons Attribu
 International licence (https://creativecommons.org/licenses/by/4.0/).
 
 Changes: each case is reduced to its buses (id, zero injection, generation minus load in per unit,
-slack, base kV, area, zone, whether it has a generator or a load) and in-service branches (ends,
-circuit, reactance times tap ratio, whether it is a transformer), and stored as JSON. Base voltages
-are left out of the cases that give 1 kV for every bus.
+slack, base kV, area, zone, whether it has a generator or a load, and their sizes) and in-service
+branches (ends, circuit, reactance times tap ratio, whether it is a transformer), and stored as
+JSON. Base voltages are left out of the cases that give 1 kV for every bus.
 
 The notices of the original files follow.
 """

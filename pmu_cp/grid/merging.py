@@ -5,6 +5,8 @@ from typing import Any
 
 from pmu_cp.errors import counted, listing
 from pmu_cp.grid.model import Bus, BusId, Circuit, Line, Transformer, bus_id, line_label
+from pmu_cp.grid.sizes import merged_sizes
+from pmu_cp.grid.topology import joined_groups
 
 Branch = tuple[BusId, BusId, Circuit | None, float | None, bool]
 """The ends, any circuit id, the reactance, and whether it is a transformer."""
@@ -14,24 +16,13 @@ def merge_switched_buses(
     listed: Mapping[BusId, Bus], switches: Iterable[tuple[BusId, BusId]]
 ) -> tuple[list[Bus], dict[BusId, BusId]]:
     """The buses that are left, and the one that each switched bus became part of."""
-    joined: dict[BusId, list[BusId]] = {}
-    for a, b in switches:
-        joined.setdefault(a, []).append(b)
-        joined.setdefault(b, []).append(a)
-    buses: list[Bus] = []
-    merged_into: dict[BusId, BusId] = {}
-    for bus in listed.values():
-        if bus.id not in joined:
-            buses.append(bus)
-        elif bus.id not in merged_into:
-            group = [bus.id]
-            merged_into[bus.id] = bus.id
-            for member in group:
-                for other in joined[member]:
-                    if other not in merged_into:
-                        merged_into[other] = bus.id
-                        group.append(other)
-            buses.append(_merged([listed[member] for member in group]))
+    groups = {group[0]: group for group in joined_groups(switches, listed)}
+    merged_into = {member: first for first, group in groups.items() for member in group}
+    buses = [
+        _merged([listed[member] for member in groups[name]]) if name in groups else bus
+        for name, bus in listed.items()
+        if name in groups or name not in merged_into
+    ]
     return buses, merged_into
 
 
@@ -73,7 +64,7 @@ def _merged(group: list[Bus]) -> Bus:
     injections = [bus.injection for bus in group if bus.injection is not None]
     first: dict[str, Any] = {
         field: next((value for bus in group if (value := getattr(bus, field)) is not None), None)
-        for field in ("position", "area", "zone", "owner", "substation")
+        for field in ("position", "area", "zone", "owner", "substation", "substation_number")
     }
     return group[0]._replace(
         zero_injection=all(bus.zero_injection for bus in group),
@@ -84,6 +75,14 @@ def _merged(group: list[Bus]) -> Bus:
         has_generator=_any([bus.has_generator for bus in group]),
         has_load=_any([bus.has_load for bus in group]),
         has_device=any(bus.has_device for bus in group),
+        has_hvdc=any(bus.has_hvdc for bus in group),
+        junction=all(bus.junction for bus in group),
+        passive_parts=tuple(
+            name
+            for bus in group
+            for name in ((bus.id, *bus.aliases) if bus.zero_injection else bus.passive_parts)
+        ),
+        **merged_sizes(group),
         **first,
     )
 

@@ -58,6 +58,22 @@ class Bus(NamedTuple):
     """Any load, in service or not, of any size."""
     has_device: bool = False
     """An HVDC terminal, an SVC or another injection that is neither, in service or not."""
+    load_mw: float | None = None
+    """What its loads in service draw. Like the next two, it is also None where there is nothing."""
+    unit_mva: float | None = None
+    """The size of its largest generating unit, in service or not."""
+    generation_mva: float | None = None
+    """The sizes of all its units, and of those on buses beside it that are out of service."""
+    sized_in_mw: bool = False
+    """Whether a unit's most MW stands in for a rating that the source does not give."""
+    has_hvdc: bool = False
+    """Whether the source shows an HVDC terminal here, in service or not."""
+    junction: bool = False
+    """A point where lines meet in the open. It is no substation, unless `substation` names one."""
+    passive_parts: tuple[BusId, ...] = ()
+    """Of a bus with `aliases`: those of its ids at which the source shows no injection."""
+    substation_number: BusId | None = None
+    """The number or id of a substation that goes by its name."""
 
 
 class Line(NamedTuple):
@@ -101,6 +117,9 @@ class Grid:
     """Whether the source gives the positions as longitude and latitude."""
     dead_buses: Sequence[BusId] = ()
     """The ids of the source's buses that are out of service, which a bus table may still list."""
+    same_place: Sequence[tuple[BusId, BusId]] = ()
+    """Pairs of buses in one substation that no transformer in service shows to be so, such as the
+    ends of an open switch or of an idle transformer."""
 
     def __repr__(self) -> str:
         return f"<Grid {self.name}: {self.size}>"

@@ -1,8 +1,33 @@
 """Islands, bridges and parallel circuits."""
 
+from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import replace
+from typing import TypeVar
 
 from pmu_cp.grid.model import Grid, Line, Transformer
+
+_Node = TypeVar("_Node", bound=Hashable)
+
+
+def joined_groups(
+    pairs: Iterable[tuple[_Node, _Node]], starts: Iterable[_Node]
+) -> Iterator[list[_Node]]:
+    """The groups that the pairs connect, each led by the first of `starts` that is in it."""
+    joined: dict[_Node, list[_Node]] = {}
+    for a, b in pairs:
+        joined.setdefault(a, []).append(b)
+        joined.setdefault(b, []).append(a)
+    reached = set()
+    for start in filter(joined.__contains__, starts if joined else ()):
+        if start not in reached:
+            reached.add(start)
+            group = [start]
+            for member in group:
+                for other in joined[member]:
+                    if other not in reached:
+                        reached.add(other)
+                        group.append(other)
+            yield group
 
 
 def incident_lines(grid: Grid) -> list[list[tuple[int, int]]]:

@@ -3,17 +3,10 @@
 from collections.abc import Collection
 from dataclasses import replace
 from functools import cached_property
-from typing import NamedTuple
 
 from pmu_cp.grid import BusId, Grid, bus_id
+from pmu_cp.grid.substations import Substations, is_inferred, is_junction, substations_of
 from pmu_cp.grid.topology import bridges, incident_lines
-
-
-class Substations(NamedTuple):
-    names: list[BusId]
-    buses: list[list[int]]
-    of_bus: list[int]
-    """-1 for a transformer's star point."""
 
 
 class Atlas:
@@ -49,39 +42,21 @@ class Atlas:
 
     @cached_property
     def substations(self) -> Substations:
-        """The grid's own. A bus with none shares that of the buses which transformers join it to,
-        or they form one that is named for its first bus.
-        """
-        buses = self.grid.buses
-        labels = [None if bus.substation is None else bus_id(bus.substation) for bus in buses]
-        given = set(labels)
-        joined: dict[int, list[int]] = {}
-        for line, (a, b) in zip(self.grid.lines, self.grid.ends) if None in given else ():
-            if line.transformer or buses[a].hidden or buses[b].hidden:
-                joined.setdefault(a, []).append(b)
-                joined.setdefault(b, []).append(a)
-        for first in self.visible:
-            if labels[first] is None:
-                group, reached, beside = [first], {first}, set()
-                for bus in group:
-                    for far in joined.get(bus, ()):
-                        if buses[far].substation is not None:
-                            beside.add(labels[far])
-                        elif far not in reached:
-                            reached.add(far)
-                            group.append(far)
-                own = f"bus {buses[first].id}" if buses[first].id in given else buses[first].id
-                label = beside.pop() if len(beside) == 1 else own
-                for bus in group:
-                    labels[bus] = label
-        found: dict[BusId, list[int]] = {}
-        for bus in self.visible:
-            found.setdefault(labels[bus] or 0, []).append(bus)
-        of_bus = [-1] * len(buses)
-        for number, members in enumerate(found.values()):
-            for bus in members:
-                of_bus[bus] = number
-        return Substations(list(found), list(found.values()), of_bus)
+        return substations_of(self.grid)
+
+    @cached_property
+    def junctions(self) -> frozenset[int]:
+        """Those of `substations` that are only a point on a line."""
+        if not any(bus.junction for bus in self.grid.buses):
+            return frozenset()
+        groups = enumerate(self.substations.buses)
+        return frozenset(number for number, members in groups if is_junction(self.grid, members))
+
+    @cached_property
+    def inferred(self) -> frozenset[int]:
+        """The substations that neither the grid nor a bus table names."""
+        groups = enumerate(self.substations.buses)
+        return frozenset(n for n, buses in groups if is_inferred(self.grid, buses)) - self.junctions
 
     @cached_property
     def substation_named(self) -> dict[BusId, int]:
@@ -92,6 +67,7 @@ class Atlas:
         grid = self.grid
         return (
             grid.knows_transformers
+            or bool(grid.same_place)
             or any(bus.substation is not None or bus.hidden for bus in grid.buses)
             or any(line.transformer for line in grid.lines)
         )
@@ -108,6 +84,7 @@ class Atlas:
         """The area, zone, owner, substation or name of each bus that has one."""
         if attribute == "substation" and self.knows_substations:
             names, _, of_bus = self.substations
-            return {bus: names[of_bus[bus]] for bus in self.visible}
+            inside = (bus for bus in self.visible if of_bus[bus] not in self.junctions)
+            return {bus: names[of_bus[bus]] for bus in inside}
         given = ((bus, getattr(self.grid.buses[bus], attribute)) for bus in self.visible)
         return {bus: bus_id(value) for bus, value in given if value is not None}

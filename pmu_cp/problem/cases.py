@@ -20,6 +20,8 @@ def united(grid: Grid, others: Sequence[Grid]) -> Grid:
         lines = [other.lines[i] for name, i in circuits.items() if name not in known]
         grid = replace(grid, lines=[*grid.lines, *lines]) if lines else grid
         known.update(circuits)
+        if other.same_place:
+            grid = replace(grid, same_place=[*grid.same_place, *other.same_place])
     return grid
 
 

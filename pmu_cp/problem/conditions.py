@@ -1,13 +1,15 @@
 """Which buses meet a condition such as {kv: {min: 230}, area: 3}."""
 
+import math
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping
 from difflib import get_close_matches
 
 from pmu_cp.errors import counted, listing
 from pmu_cp.grid import BusId
+from pmu_cp.grid.sizes import size_at
 from pmu_cp.problem.atlas import Atlas
-from pmu_cp.scenario.selections import Condition, Range
+from pmu_cp.scenario.selections import SIZES, Condition, Range
 
 _LABELS = ("area", "zone", "owner", "substation", "name")
 
@@ -16,29 +18,89 @@ class NoMatch(Exception):
     """The message says what the grid has instead."""
 
 
-def matching(atlas: Atlas, condition: Condition, warn: Callable[[str], object]) -> set[int]:
-    """`except` is left to the caller."""
-    chosen = set(atlas.visible)
+def matching(
+    atlas: Atlas, condition: Condition, warn: Callable[[str], object], among: Collection[int]
+) -> set[int]:
+    """`except`, `ends_of` and the keys of lines are left to the caller, who gives the buses that
+    they leave as `among`.
+    """
+    chosen = set(among)
     there_are = []
-    for attribute in ("kv", *_LABELS, "has"):
+    for attribute in ("kv", *_LABELS, "has", *SIZES):
         if (wanted := getattr(condition, attribute)) is None:
             continue
-        noun = f"{wanted} data" if attribute == "has" else attribute
-        values = known_values(atlas, f"has_{wanted}" if attribute == "has" else attribute)
-        if unknown := len(chosen - values.keys()):
+        values: Mapping[int, BusId | float]
+        if attribute in SIZES:
+            values = _sizes(atlas, attribute, chosen)
+        else:
+            values = known_values(atlas, f"has_{wanted}" if attribute == "has" else attribute)
+        # Only junctions are in no substation, and a bus with no unit has no size.
+        if attribute not in ("substation", *SIZES) and (unknown := len(chosen - values.keys())):
+            noun = f"{wanted} data" if attribute == "has" else attribute
             warn(f"the selection leaves out {counted(unknown, 'bus')} with no {noun}.")
+        if attribute == "substation":
+            wanted = [_present_name(atlas, name) for name in wanted]
         accepted = {True} if attribute == "has" else _accepted(attribute, wanted, values.values())
-        if attribute != "has":
-            left = {value for bus, value in values.items() if bus in chosen}
+        left = {value for bus, value in values.items() if bus in chosen}
+        if attribute in SIZES:
+            there_are.append(f"{attribute} is {span(map(float, left))}")
+        elif attribute != "has":
             there_are.append(f"{attribute} is {_shown(left)}")
         chosen = {bus for bus in chosen if values.get(bus) in accepted}
         if not chosen:
-            among = ", and among the buses that match, ".join(there_are)
+            listed = ", and among the buses that match, ".join(there_are)
             raise NoMatch(
                 f"no bus of {atlas.grid.name} meets this condition. "
-                f"{f'Its {among}. ' * bool(among)}Change the condition."
+                f"{f'Its {listed}. ' if listed else ''}Change the condition."
             )
     return chosen
+
+
+def span(sizes: Iterable[float]) -> str:
+    """'20 to 1,500'."""
+    found = sorted(set(sizes))
+    return " to ".join(f"{size:,.6g}" for size in sorted({*found[:1], *found[-1:]})) or "absent"
+
+
+def _sizes(atlas: Atlas, attribute: str, chosen: set[int]) -> Mapping[int, BusId | float]:
+    """By bus. One that has no generating unit has no unit or plant size, not a size of 0."""
+    grid, field = atlas.grid, "generation_mva" if attribute == "plant_mva" else attribute
+    groups: Iterable[list[int]] = ([bus] for bus in chosen)
+    if attribute == "plant_mva":
+        groups = (group for group in atlas.substations.buses if not chosen.isdisjoint(group))
+    sizes: dict[int, float] = {}
+    unknown = []
+    for group in groups:
+        parts = [size_at(grid.buses[bus], field) for bus in group]
+        unknown += [bus for bus, size in zip(group, parts) if size is None]
+        total = sum(filter(None, parts))
+        if total or attribute == "load_mw":
+            sizes |= dict.fromkeys(group, total)
+    if unknown:
+        what = "loads" if attribute == "load_mw" else "generators (a rating, or the most MW)"
+        raise NoMatch(
+            f"{grid.name} does not give the size of the {what} at {counted(len(unknown), 'bus')}: "
+            f"{listing(grid.ids(sorted(unknown)), 10)}. Add the column {field} in a bus table, as "
+            "in 'grid: {path: FILE, buses: extra.csv}', with 0 where there are none. Or leave "
+            f"these {'substations' if attribute == 'plant_mva' else 'buses'} out under 'except'."
+        )
+    if attribute == "plant_mva" and not atlas.knows_substations:
+        raise NoMatch(
+            f"{grid.name} has neither substations nor transformers, so its plants are not known. "
+            "Add the column substation in a bus table: 'grid: {path: FILE, buses: extra.csv}'."
+        )
+    return sizes
+
+
+def _present_name(atlas: Atlas, name: BusId) -> BusId:
+    """A substation that the grid does not name goes by any of its buses, as it may have in a plan
+    that was stored when it was grouped otherwise. So does any, by a bus whose id is no number.
+    """
+    if name in atlas.substation_named or (bus := atlas.grid.find(name)) is None:
+        return name
+    names, _, of_bus = atlas.substations
+    is_plain = of_bus[bus] in atlas.inferred or (isinstance(name, str) and of_bus[bus] >= 0)
+    return names[of_bus[bus]] if is_plain else name
 
 
 def known_values(atlas: Atlas, attribute: str) -> Mapping[int, BusId | float]:
@@ -49,6 +111,11 @@ def known_values(atlas: Atlas, attribute: str) -> Mapping[int, BusId | float]:
     else:
         given = ((bus, getattr(atlas.grid.buses[bus], attribute)) for bus in atlas.visible)
         values = {bus: value for bus, value in given if value is not None}
+    if attribute == "has_hvdc" and not any(values.values()):
+        raise NoMatch(
+            f"{atlas.grid.name} shows no HVDC terminal. If it has them as generators or loads, "
+            "mark them in the column has_hvdc of a bus table, or list their buses."
+        )
     if values:
         return values
     noun = attribute.removeprefix("has_")
@@ -74,8 +141,9 @@ def _accepted(
 ) -> set[BusId | float]:
     there = set(values)
     if isinstance(wanted, Range):
-        low, high = wanted.min or 0, float("inf") if wanted.max is None else wanted.max
-        return {kv for kv in there if low <= round(float(kv), 6) <= high}
+        low = -math.inf if wanted.min is None else wanted.min
+        high = math.inf if wanted.max is None else wanted.max
+        return {value for value in there if low <= round(float(value), 6) <= high}
     accepted: set[BusId | float] = set()
     unknown = []
     for value in wanted:

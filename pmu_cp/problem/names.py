@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from difflib import get_close_matches
+from functools import partial
 from typing import Any
 
 from pmu_cp.errors import counted, listing
@@ -9,8 +10,9 @@ from pmu_cp.grid import bus_id
 from pmu_cp.grid.model import line_label
 from pmu_cp.problem.atlas import Atlas
 from pmu_cp.problem.conditions import NoMatch, known_values, matching
+from pmu_cp.problem.line_conditions import matching_lines
 from pmu_cp.scenario.origin import Faults, KeyPath, Origin
-from pmu_cp.scenario.selections import Condition, is_table
+from pmu_cp.scenario.selections import LINE_KEYS, Condition, is_table
 from pmu_cp.scenario.spec import Placement
 
 Key = str | KeyPath
@@ -40,11 +42,14 @@ class Names:
 
     def lines(self, key: Key, selection: Selection) -> list[list[int]]:
         """For each line named, its circuits: all of them between two buses, unless it picks one.
-        Then, one by one, the circuits with both ends among the buses selected.
+        Then, one by one, the circuits that meet a condition on lines, or have both ends among the
+        buses selected.
         """
         if selection == "all":
             return [[line] for line in range(len(self.grid.lines))]
-        named, inside = self._parted(key, selection)
+        asked = [item for item in selection if self._is_about_lines(item)]
+        others = [item for item in selection if item not in asked] if asked else selection
+        named, inside = self._parted(key, others)
         ends = [n for n in named if not isinstance(n, tuple) and not self._line(n) and self._bus(n)]
         inside.update(bus for name in ends for bus in self._bus(name))
         named = [name for name in named if name not in ends] if ends else named
@@ -59,6 +64,9 @@ class Names:
                     "Widen the selection, or name lines as [[from, to], ...].",
                 )
             groups += [[line] for line in sorted(among.difference(*groups))]
+        if asked:
+            meeting = {line for each in asked for line in self._lines_meeting(key, each)}
+            groups += [[line] for line in sorted(meeting.difference(*groups))]
         labels = (self.grid.line_label(line) for group in groups for line in group)
         self.note(key, sum(map(len, groups)), "line", labels)
         return groups
@@ -73,7 +81,16 @@ class Names:
         """Under substation placement a bus stands for its substation."""
         if self.placement == "line":
             return self.line_set(key, selection)
-        return self.places_of(self.buses(key, selection))
+        places = self.places_of(self.buses(key, selection))
+        if self.placement == "substation" and places:
+            if junctions := self.atlas.junctions.intersection(places):
+                self._warn(
+                    key, f"the selection leaves out {counted(len(junctions), 'line junction')}."
+                )
+                places = [place for place in places if place not in junctions]
+            names = self.atlas.substations.names
+            self.note(key, len(places), "substation", (names[place] for place in places))
+        return places
 
     def places_of(self, buses: Iterable[int]) -> list[int]:
         if self.placement == "substation":
@@ -128,18 +145,61 @@ class Names:
         return named, selected
 
     def _meeting(self, key: Key, condition: Condition) -> set[int]:
-        def warn(text: str) -> None:
-            self.warnings[f"{self.faults.place(key)}: {text}"] = None
+        if self._is_about_lines(condition):
+            self.faults.add(
+                key,
+                "this condition selects lines, and buses are needed here. For the buses at their "
+                "ends, write {ends_of: CONDITION}.",
+            )
+            return set()
+        return self._buses_meeting(key, condition, condition.but or [])
 
+    def _buses_meeting(self, key: Key, condition: Condition, but: Selection) -> set[int]:
+        spared, among = self.buses(key, but), set(self.atlas.visible)
+        if condition.ends_of is not None:
+            lines = self.line_set(key, condition.ends_of)
+            among &= {end for line in lines for end in self.grid.ends[line]}
+        if condition._reads_equipment():  # The size at a bus that is spared need not be known.
+            among.difference_update(spared)
         try:
-            chosen = matching(self.atlas, condition, warn)
+            chosen = (
+                matching(self.atlas, condition, partial(self._warn, key), among) if among else among
+            )
         except NoMatch as lack:
             self.faults.add(key, str(lack))
             return set()
-        left = chosen.difference(self.buses(key, condition.but or []))
-        if not left:
+        left = chosen.difference(spared)
+        if spared and not left:
             self.faults.add(key, "'except' takes every bus out of this selection. Narrow it.")
         return left
+
+    def _lines_meeting(self, key: Key, condition: Condition) -> set[int]:
+        """Under `except`, a bus takes all its lines out."""
+        but = ["all"] if isinstance(condition.but, str) else condition.but or []
+        lines = [item for item in but if self._names_lines(item)]
+        inside = self._buses_meeting(key, condition, [item for item in but if item not in lines])
+        touched = None if condition.touching is None else self.buses(key, condition.touching)
+        if not inside or touched == []:
+            return set()
+        try:
+            return matching_lines(self.atlas, condition, inside, touched, self.line_set(key, lines))
+        except NoMatch as lack:
+            self.faults.add(key, str(lack))
+            return set()
+
+    def _is_about_lines(self, item: object) -> bool:
+        if not isinstance(item, Condition):
+            return False
+        has_key = any(getattr(item, key) is not None for key in LINE_KEYS)
+        return has_key or (isinstance(item.but, list) and any(map(self._names_lines, item.but)))
+
+    def _names_lines(self, item: object) -> bool:
+        if isinstance(item, str):
+            return bool(self._line(item)) and not self._bus(item)
+        return isinstance(item, tuple) or self._is_about_lines(item)
+
+    def _warn(self, key: Key, text: str) -> None:
+        self.warnings[f"{self.faults.place(key)}: {text}"] = None
 
     def note(self, key: Key, count: int, noun: str, labels: Iterable[object]) -> None:
         if count and key[0] != "contingencies":

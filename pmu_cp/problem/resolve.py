@@ -13,10 +13,12 @@ from pmu_cp.problem.atlas import Atlas
 from pmu_cp.problem.cases import cases_of, united
 from pmu_cp.problem.events import Case
 from pmu_cp.problem.files import with_files_read
+from pmu_cp.problem.meters import metered_injections
 from pmu_cp.problem.model import Problem
 from pmu_cp.problem.names import Names
 from pmu_cp.problem.plans import installed_with, parted_from_plans
 from pmu_cp.problem.pmus import units_of
+from pmu_cp.problem.provenance import doubts, remarks
 from pmu_cp.problem.requirements import kinds
 from pmu_cp.scenario.combinations import refuse_meaningless
 from pmu_cp.scenario.grid_spec import load_grid, stored_grid
@@ -82,10 +84,13 @@ def _without_requirements(
     required = frozenset(names.atlas.visible if scenario.goal == "full-observe" else ())
     if scenario.must_observe is not None:
         required = frozenset(names.buses("must_observe", scenario.must_observe))
-    injections = names.buses("measurements.injections", meters.injections)
+    injections, *metered = (metered_injections(names, meters.injections, each) for each in grids)
     zero = [stars.union(_zero_injection(scenario, each, names)) for each in grids]
+    if scenario.placement == "substation" and names.atlas.junctions:
+        forbidden |= names.atlas.junctions
+        required -= _out_of_sight(required - zero[0], names)
     cases = cases_of(grid, grids) if scenario.cases else [Case()]
-    cases[1:] = [c._replace(balanced=z.union(injections)) for c, z in zip(cases[1:], zero[1:])]
+    cases[1:] = [c._replace(balanced=z.union(m)) for c, z, m in zip(cases[1:], zero[1:], metered)]
     amounts = Amounts(scenario, names, forbidden)
     return Problem(
         scenario=scenario,
@@ -110,9 +115,23 @@ def _without_requirements(
         required=required,
         weights=amounts.weights(required),
         prefer_redundancy=scenario.prefer == "redundancy",
-        remarks=amounts.remarks,
         **amounts.money(),
+        remarks=[*remarks(scenario, names.atlas), *amounts.remarks],
     )
+
+
+def _out_of_sight(buses: frozenset[int], names: Names) -> set[int]:
+    """The junctions that have a line to no substation, so that no PMU can see them."""
+    atlas = names.atlas
+    junctions = {atlas.substations.buses[each][0] for each in atlas.junctions}
+    unseen = {b for b in buses & junctions if all(far in junctions for _, far in atlas.incident[b])}
+    if unseen:
+        names.warnings[
+            f"{names.grid.name}: these line junctions have a line to no substation, and need not "
+            f"be observed: {listing(names.grid.ids(sorted(unseen)), 10)}. To infer their voltages, "
+            "list the junctions under zero_injection."
+        ] = None
+    return unseen
 
 
 def _grid(scenario: Scenario, source: object, *key: str | int) -> Grid:
@@ -209,6 +228,7 @@ def _warnings(problem: Problem, grids: Sequence[Grid]) -> Iterator[str]:
                 f"{grid.name} has no zero-injection data, so no bus counts as zero-injection. "
                 "Set zero_injection to a list of buses, or to all."
             )
+    yield from doubts(scenario, problem.atlas)
     if (problem.in_substations or problem.site_costs) and not problem.atlas.knows_substations:
         yield (
             f"{problem.grid.name} has neither substations nor transformers, so each bus is a "

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from pmu_cp.errors import InputError
 from pmu_cp.grid import Grid, GridBuilder, bus_id
+from pmu_cp.grid.transformers import idle_ratio, is_transformer
 from pmu_cp.readers.text.decoding import read_text
 from pmu_cp.readers.text.fixed_columns import Card
 
@@ -21,7 +22,7 @@ def read(path: Path) -> Grid:
     builder = GridBuilder(path.name)
     stated = _DECIMAL.fullmatch(cards[0].text(31, 38)) if cards else None
     base = abs(float(stated[0])) or 100.0 if stated else 100.0
-    kvs = {}
+    builder.base_mva, kvs = base, {}
     for card in _section(path, cards, "BUS"):
         bus = card.code(1, 5, "a bus number", _BUS_NUMBERS)
         kind = card.code(25, 26, "a bus type from 0 to 3", range(4)) if card.text(25, 26) else 0
@@ -36,13 +37,17 @@ def read(path: Path) -> Grid:
             builder.add_generator(bus, p / base)
         if p_load or q_load:
             builder.add_load(bus, p_load / base)
-    for card in _section(path, cards, "BRANCH"):
+    branches = list(_section(path, cards, "BRANCH"))
+    ratios = [card.number(77, 82, "a turns ratio") for card in branches]
+    plain = idle_ratio(ratios)
+    for card, ratio in zip(branches, ratios):
         card.require_blank(5, 10)
         a, b = (card.code(first, first + 3, "a bus number", _BUS_NUMBERS) for first in (1, 6))
         _, x = _numbers(card, (19, 29, 40))
         circuit = card.text(17, 17).strip("0") or None
-        ratio = card.number(77, 82, "a turns ratio")
-        transformer = bool(ratio or card.text(19, 19).strip("0")) or kvs.get(a) != kvs.get(b)
+        stated, shift = 0 if ratio == plain else ratio, bool(card.text(84, 90).strip("-+0."))
+        has_type = bool(card.text(19, 19).strip("0"))
+        transformer = has_type or is_transformer(stated, shift, kvs.get(a), kvs.get(b), x)
         builder.add_line(a, b, circuit, x * (ratio or 1), transformer=transformer)
     return builder.build()
 

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 from pmu_cp.errors import InputError
 from pmu_cp.grid import BusId, Grid, GridBuilder, bus_id
-from pmu_cp.grid.builder import station_labels
+from pmu_cp.grid.builder import station_fields, station_labels
+from pmu_cp.grid.transformers import changes_voltage
 from pmu_cp.readers.text.decoding import read_text
 
 _IGNORED = re.compile(r'("[^"\n]*")|//[^\n]*|<SUBDATA\b.*?</SUBDATA>', re.DOTALL | re.IGNORECASE)
@@ -59,6 +60,9 @@ class _Object(NamedTuple):
             raise self._wrong(names, "a number")
         return value
 
+    def size(self, names: str) -> float | None:
+        return float(text) if _DECIMAL.fullmatch(text := self.text(names)) else None
+
     def bus(self, names: str) -> BusId:
         """A number, or the name and voltage of a bus that has none."""
         if not re.fullmatch(r"[0-9]{1,18}|.+_[0-9.]+", self.text(names)):
@@ -92,8 +96,9 @@ def read(path: Path) -> Grid:
         o.text("variablename option").lower(): o for o in objects["sim_solution_options_value"]
     }
     base = options["mvabase"].number("valuefield value") if "mvabase" in options else 0
-    _add_network(builder, objects, base or 100.0)
-    _add_injections(builder, objects, base or 100.0)
+    builder.base_mva = builder.default_rating = base or 100.0
+    _add_network(builder, objects, builder.base_mva)
+    _add_injections(builder, objects, builder.base_mva)
     for kind, found in objects.items():
         if kind not in (*_KEYS, *_HVDC) and _COULD_MATTER.search(kind):
             ends = [v for item in found for n, v in item.values.items() if n.startswith("bus")]
@@ -205,27 +210,28 @@ def _add_network(builder: GridBuilder, objects: dict[str, list[_Object]], base: 
             winding = branches[end].get(star)
             if winding.is_closed() if winding else item.is_closed(status):
                 windings.append((end, _reactance(winding, base) if winding else None))
-        transformers.append((star or "/".join(map(str, ends)), windings))
+        transformers.append((star or "/".join(map(str, ends)), windings, ends))
     stations = {item.text("subnum number"): item for item in objects["substation"]}
     labels = station_labels({key: item.text("subname name") for key, item in stations.items()})
     builder.add_coordinates(geographic=True)
     for item in objects["bus"]:
         if (bus := item.bus(_BUS)) not in stars:
+            number = item.text("subnum subnumber")
+            station = labels.get(number) or item.label("subnum subnumber subname")
             builder.add_passive_bus(
                 bus,
                 item.text("busname name"),
                 item.number("busnomvolt nomkv"),
-                _position(item) or _position(stations.get(item.text("subnum subnumber"), item)),
+                _position(item) or _position(stations.get(number, item)),
                 slack=item.text("busslack slack").lower() == "yes",
                 in_service=item.text("busstatus status").lower() != "disconnected",
                 area=item.label("areanum areanumber areaname"),
                 zone=item.label("zonenum zonenumber zonename"),
                 owner=item.label("ownernum ownernumber ownername"),
-                substation=labels.get(item.text("subnum subnumber"))
-                or item.label("subnum subnumber subname"),
+                **station_fields(station, number),
             )
-    for label, windings in transformers:
-        builder.add_three_winding(label, windings)
+    for label, windings, ends in transformers:
+        builder.add_three_winding(label, windings, ends)
     for item in objects["branch"]:
         a, b = item.bus(_FROM), item.bus(_TO)
         if a in stars or b in stars:
@@ -235,10 +241,11 @@ def _add_network(builder: GridBuilder, objects: dict[str, list[_Object]], base: 
             builder.add_switch(a, b, item.is_closed())
             continue
         transformer = kind.startswith("transformer") or item.text("linexfmr xfmr").lower() == "yes"
+        circuit, x = item.text(_CIRCUIT) or None, _reactance(item, base)
         if not item.text("branchdevicetype linexfmr xfmr") and {a, b} <= builder.buses.keys():
-            transformer = builder.buses[a].kv != builder.buses[b].kv
-        circuit = item.text(_CIRCUIT) or None
-        builder.add_line(a, b, circuit, _reactance(item, base), item.is_closed(), transformer)
+            transformer = changes_voltage(builder.buses[a].kv, builder.buses[b].kv, x)
+        add = builder.add_transformer if transformer else builder.add_line
+        add(a, b, circuit, x, item.is_closed())
 
 
 def _position(item: _Object) -> tuple[float, float] | None:
@@ -258,13 +265,16 @@ def _reactance(branch: _Object, base: float) -> float | None:
 def _add_injections(builder: GridBuilder, objects: dict[str, list[_Object]], base: float) -> None:
     for item in objects["gen"]:
         power = item.number("genmwsetpoint genmw mwsetpoint mw")
-        builder.add_generator(item.bus("busnum"), power / base, item.is_closed())
+        rating, most = item.size("genmvabase mvabase"), item.size("genmwmax mwmax")
+        bus, live = item.bus("busnum"), item.is_closed()
+        builder.add_generator(bus, power / base, live, rating=rating, most_mw=most)
     for item in objects["load"]:
         p = sum(item.number(names) for names in _LOAD_PARTS)
         powers = [name for name in item.values if re.search(r"(mw|mvr|mvar)$", name)]
         draws = not powers or any(map(item.number, powers))
         drawn = (p or item.number("loadmw mw")) / base if draws else None
-        builder.add_load(item.bus("busnum"), drawn, item.is_closed())
+        mw = None if any(name.endswith("mw") for name in powers) else math.nan
+        builder.add_load(item.bus("busnum"), drawn, item.is_closed(), mw=mw)
     for item in objects["shunt"]:
         if item.text("sscmode shuntmode").lower() in ("svc", "continuous"):
             builder.add_device("SVC", [(item.bus("busnum"), 0.0)], item.is_closed())

@@ -5,15 +5,17 @@ from pathlib import Path
 from typing import NamedTuple
 
 from pmu_cp.errors import InputError
-from pmu_cp.grid import Grid, GridBuilder
+from pmu_cp.grid import BusId, Grid, GridBuilder
 from pmu_cp.readers.text.decoding import read_text
 from pmu_cp.readers.text.fixed_columns import Card
 
 _BASE_MVA = 100.0
 _KV = dict(zip("0123456789", (750.0, 380.0, 220.0, 150.0, 120.0, 110.0, 70.0, 27.0, 330.0, 500.0)))
 """By the seventh character of a node's code."""
+_SPOT = 6
+"""A node's code starts with so many characters for its country and its place."""
 _SLACK = 3
-_IN_SERVICE, _COUPLERS = (0, 1, 2), (2, 7)
+_IN_SERVICE, _COUPLERS, _EQUIVALENTS = (0, 1, 2), (2, 7), (1, 9)
 _NOT_NEEDED = ("C", "R", "TT", "E")
 
 
@@ -37,6 +39,7 @@ def read(path: Path) -> Grid:
         for end in branch.ends if branch.status in _IN_SERVICE else ():
             at_node[end].append(branch)
     border = {}
+    spots: dict[str, list[BusId]] = defaultdict(list)
     for card in blocks["N"]:
         node, power = card.text(1, 8), _power(card)
         meeting = at_node[node]
@@ -57,16 +60,23 @@ def read(path: Path) -> Grid:
         if values[0] or values[1]:
             builder.add_load(node, values[0] / _BASE_MVA)
         if card.text(25, 25) in ("2", "3") or any(values[2:]):
-            builder.add_generator(node, -values[2] / _BASE_MVA)
+            # Files differ in the sign and the order of the two limits of generation.
+            most = max(map(abs, values[4:6])) or None
+            builder.add_generator(node, -values[2] / _BASE_MVA, most_mw=most)
         if node.startswith("X"):
             builder.add_injection(node, has_device=True)
+        else:
+            spots[node[:_SPOT]].append(node)
+    for nodes in spots.values():
+        builder.put_together(nodes)
     for (a, b), order, status, reactance, transformer in branches:
         if status in _IN_SERVICE and (a in border or b in border):
             continue
         if status in _COUPLERS:
             builder.add_switch(a, b, status in _IN_SERVICE)
         else:
-            builder.add_line(a, b, order, reactance, status in _IN_SERVICE, transformer)
+            is_real = transformer and status not in _EQUIVALENTS
+            builder.add_line(a, b, order, reactance, status in _IN_SERVICE, is_real)
     for node, power in border.items():
         halves = at_node[node]
         inner = [end for half in halves for end in half.ends if end not in border]

@@ -44,6 +44,18 @@ class InlineBus(Spec):
     has_generator: bool | None = Field(default=None, description="In service or not.")
     has_load: bool | None = Field(default=None, description="In service or not, of any size.")
     has_device: bool = Field(default=False, description="An HVDC terminal, an SVC or the like.")
+    load_mw: float | None = Field(default=None, description="What its loads in service draw.")
+    unit_mva: float | None = Field(default=None, ge=0, description="Its largest generating unit.")
+    generation_mva: float | None = Field(default=None, ge=0, description="All its units together.")
+    sized_in_mw: bool = Field(default=False, description="A unit's most MW stands for its rating.")
+    has_hvdc: bool = Field(default=False, description="An HVDC terminal, in service or not.")
+    junction: bool = Field(default=False, description="Lines meet here, outside any substation.")
+    passive_parts: tuple[Name, ...] = Field(
+        default=(), description="Those of its id and aliases at which nothing injects."
+    )
+    substation_number: Name | None = Field(
+        default=None, description="The number or id of a substation that goes by its name."
+    )
 
 
 class InlineLine(Spec):
@@ -84,6 +96,10 @@ class InlineGrid(Spec):
         description="No line is a transformer unless it says so. Implied if one does.",
     )
     geographic: bool = Field(default=False, description="Positions are longitude and latitude.")
+    same_place: list[tuple[Name, Name]] = Field(
+        default=[],
+        description="Pairs of buses in one substation, such as the ends of an open switch.",
+    )
 
 
 def _kind(value: object) -> str:
@@ -159,6 +175,8 @@ def inline_grid(grid: Grid) -> dict[str, Any]:
         "lines": [_stored_line(line) for line in grid.lines],
     }
     stored |= {key: True for key in ("knows_transformers", "geographic") if getattr(grid, key)}
+    if grid.same_place:
+        stored["same_place"] = [list(pair) for pair in grid.same_place]
     if grid.knows_injections:
         stored["zero_injection"] = [bus.id for bus in grid.buses if bus.zero_injection]
     return stored
@@ -178,7 +196,7 @@ def _stored_bus(bus: Bus) -> Any:
         key: value for key, value, usual in zip(Bus._fields, bus, _NO_DATA) if value != usual
     }
     data.pop("zero_injection", None)
-    for key in data.keys() & {"position", "aliases"}:
+    for key in data.keys() & {"position", "aliases", "passive_parts"}:
         data[key] = list(data[key])
     return data
 
@@ -199,6 +217,10 @@ def _from_inline(spec: InlineGrid) -> Grid:
     builder.add_missing_buses()
     if unknown := [bus for bus in spec.zero_injection or () if bus not in builder.buses]:
         raise InputError(f"zero_injection names buses that no line has: {listing(unknown, None)}.")
+    for pair in spec.same_place:
+        builder.put_together(pair)
     for name in spec.zero_injection or ():
         builder.buses[name] = builder.buses[name]._replace(zero_injection=True)
+    if unknown := [bus for pair in spec.same_place for bus in pair if bus not in builder.buses]:
+        raise InputError(f"same_place names buses that no line has: {listing(unknown, None)}.")
     return builder.build()

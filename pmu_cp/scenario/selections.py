@@ -67,25 +67,69 @@ _Voltages = Annotated[
 ]
 
 
+def _as_range(value: object) -> object:
+    if isinstance(value, Number):
+        raise ValueError(f"a size is a range. For {value} or more, write {{min: {value}}}")
+    return value
+
+
+def _as_selection(value: object) -> object:
+    return [value] if isinstance(value, Number) else value
+
+
+_Size = Annotated[Range, BeforeValidator(_as_range)]
+SIZES = ("unit_mva", "plant_mva", "load_mw")
+LINE_KEYS = ("between", "touching", "transformer")
+
+
 class Condition(Spec):
-    """The buses that meet all of these."""
+    """The buses that meet all of these; or, with between, touching or transformer, the lines."""
 
     model_config = ConfigDict(populate_by_name=True)
 
-    kv: _Voltages | None = None
-    area: _Values | None = None
-    zone: _Values | None = None
-    owner: _Values | None = None
-    substation: _Values | None = None
-    name: _Values | None = Field(default=None, description="* stands for any text.")
-    has: Annotated[Literal["generator", "load"], ANY_CASE] | None = None
-    but: "Buses | None" = Field(default=None, alias="except")
+    kv: _Voltages | None = Field(default=None, description="A value, a list, or min and max.")
+    area: _Values | None = Field(default=None, description="An area, or a list of them.")
+    zone: _Values | None = Field(default=None, description="A zone, or a list of them.")
+    owner: _Values | None = Field(default=None, description="An owner, or a list of them.")
+    substation: _Values | None = Field(default=None, description="A substation, or a list of them.")
+    name: _Values | None = Field(default=None, description="A bus's name. * stands for any text.")
+    has: Annotated[Literal["generator", "load", "hvdc"], ANY_CASE] | None = Field(
+        default=None, description="A generator, a load or an HVDC terminal, in service or not."
+    )
+    unit_mva: _Size | None = Field(
+        default=None,
+        description="The size of the bus's largest generating unit, in service or not: its rating "
+        "in MVA, or else its most MW.",
+    )
+    plant_mva: _Size | None = Field(
+        default=None, description="The sum of those sizes over all units in the bus's substation."
+    )
+    load_mw: _Size | None = Field(default=None, description="What the bus's loads in service draw.")
+    ends_of: "BusesOrLines | None" = Field(
+        default=None, description="The buses at the ends of these lines."
+    )
+    between: Annotated[Literal["area", "zone", "owner", "substation"], ANY_CASE] | None = Field(
+        default=None, description="The lines whose ends differ in this: the ties."
+    )
+    touching: "Annotated[Buses, BeforeValidator(_as_selection)] | None" = Field(
+        default=None, description="The lines with at least one end at these buses."
+    )
+    transformer: bool | None = Field(
+        default=None, description="The transformers and their windings; if false, the other lines."
+    )
+    but: "BusesOrLines | None" = Field(
+        default=None, alias="except", description="Buses or lines that are left out."
+    )
 
     @model_validator(mode="after")
     def _asks_something(self) -> "Condition":
-        if self.kv == Range() or all(value is None for _, value in self):
+        values = [value for _, value in self if value is not None]
+        if not values or Range() in values or [] in (self.touching, self.ends_of):
             raise ValueError("this condition is empty. Write one such as {kv: {min: 230}}, or all")
         return self
+
+    def _reads_equipment(self) -> bool:
+        return self.has == "hvdc" or any(getattr(self, size) is not None for size in SIZES)
 
     @model_serializer(mode="wrap")
     def _as_written(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:

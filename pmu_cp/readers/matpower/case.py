@@ -3,7 +3,7 @@
 import math
 import re
 from array import array
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from itertools import repeat
 from pathlib import Path
@@ -11,6 +11,7 @@ from typing import Any
 
 from pmu_cp.errors import InputError, listing
 from pmu_cp.grid import Bus, Grid, GridBuilder
+from pmu_cp.grid.transformers import idle_ratio, is_transformer
 from pmu_cp.readers.matpower.expressions import Matrix, scalar
 from pmu_cp.readers.matpower.script import Case
 from pmu_cp.readers.text.decoding import blamed_on, decode, read_bytes
@@ -26,8 +27,8 @@ _COLUMNS = {
     "switch": (1, 2, 5, 7),
     "storage": (1, 2, 17),
 }
-_LABELS = (7, 11)
-"""The columns of a bus's area and zone. They do not shape the network, so they may be unknown."""
+_OPTIONAL = {"bus": (7, 11), "gen": (7, 9), "branch": (10,)}
+"""Area and zone, rating and most MW, and phase shift. They shape no network, so may be unknown."""
 _BUS_COLUMNS = {"gen": 1, "storage": 1, "bus": 1, "branch": 2, "dcline": 2, "switch": 2}
 _COLUMN_NAMES = (
     "PQ PV REF NONE",
@@ -39,6 +40,7 @@ _MATACDC_COLUMNS = 24
 _EQUIPMENT = re.compile(
     r"^(conv_?dc|dc_?conv|bus_?dc|dc_?bus|vsc|hvdc|svc|statcom|facts|upfc|motor|wind|loads?)$", re.I
 )
+_HVDC = re.compile("dc|vsc", re.I)
 _HARMLESS = frozenset(
     """version name description source_type areas gencost dclinecost gentype genfuel bus_name
     gen_name branch_name bus_coords bus_geo reserves if softlims time_elapsed A l u N H Cw fparm
@@ -58,7 +60,7 @@ def read(path: Path) -> Grid:
         for names in _COLUMN_NAMES
         for number, name in enumerate(names.split(), 1)
     }
-    case = Case(path, _COLUMNS, constants, {"bus": _LABELS})
+    case = Case(path, _COLUMNS, constants, _OPTIONAL)
     case.read(text)
     builder = GridBuilder(path.name)
     if case.commands:
@@ -107,26 +109,45 @@ def _grid(
     def rows(field: str) -> Iterator[tuple[Any, ...]]:
         return _rows(builder.name, field, tables.get(field, Matrix(0, array("d"))))
 
+    def optional(field: str) -> list[Iterable[float]]:
+        table = tables[field]
+        return [table.column(n) if n <= table.width else repeat(math.nan) for n in _OPTIONAL[field]]
+
+    builder.default_rating = base
     if len(names) != tables["bus"].height:
         names = [""] * tables["bus"].height
     kvs = {}
     buses = tables["bus"]
-    areas, zones = (
-        map(_label, buses.column(n)) if n <= buses.width else repeat(None) for n in _LABELS
-    )
+    areas, zones = (map(_label, column) for column in optional("bus"))
     for (bus, kind, p, q, kv), name, area, zone in zip(rows("bus"), names, areas, zones):
         if kind not in (1, 2, _SLACK, _ISOLATED):
             raise InputError(f"{builder.name}: bus {bus} has type {kind:g}. Write 1, 2, 3 or 4.")
         kvs[bus], loaded, slack = kv, bool(p or q), kind == _SLACK
         head = bus, not (loaded or slack), name or None, kv or None, 0 - p / base, slack
-        data = Bus(*head, None, False, (), area, zone, None, None, False, loaded)
-        builder.add_bus(data, kind != _ISOLATED)
-    for a, b, x, tap, status in rows("branch"):
-        builder.add_line(
-            a, b, None, x * (tap or 1), status != 0, tap != 0 or kvs.get(a) != kvs.get(b)
+        data = Bus(
+            *head,
+            None,
+            False,
+            (),
+            area,
+            zone,
+            None,
+            None,
+            False,
+            loaded,
+            False,
+            p if loaded else None,
         )
-    for bus, p, status in rows("gen"):
-        builder.add_generator(bus, p / base, status > 0)
+        builder.add_bus(data, kind != _ISOLATED)
+    plain = idle_ratio(tables["branch"].column(9))
+    for (a, b, x, tap, status), shift in zip(rows("branch"), *optional("branch")):
+        kv, far_kv = kvs.get(a), kvs.get(b)
+        is_plain = tap == plain and kv == far_kv and not shift
+        ratio = 0 if tap == plain else tap
+        transformer = not is_plain and is_transformer(ratio, abs(shift) > 0, kv, far_kv, x)
+        builder.add_line(a, b, None, x * (tap or 1), status != 0, transformer)
+    for (bus, p, status), rating, most in zip(rows("gen"), *optional("gen")):
+        builder.add_generator(bus, p / base, status > 0, rating=rating, most_mw=most)
     for a, b, status, sent, received in rows("dcline"):
         builder.add_device("HVDC link", [(a, -sent / base), (b, received / base)], status > 0)
     for bus, drawn, status in rows("storage"):
@@ -136,6 +157,8 @@ def _grid(
     if unread := [field for field in fields if field not in _HARMLESS and field not in _COLUMNS]:
         equipment = {field: fields[field] for field in unread if _EQUIPMENT.search(field)}
         builder.warn_unread(listing(f"mpc.{field}" for field in unread), _ends(equipment))
+        direct = {field: equipment[field] for field in equipment if _HVDC.search(field)}
+        builder.hvdc_terminals.update(_ends(direct))
         if None in equipment.values():
             builder.forget_zero_injection("the buses of that equipment are not known")
     if not tables["gen"].values and any(kind == 2 for kind in buses.column(2)):

@@ -60,6 +60,15 @@ def _number(element: Element, name: str, default: float = math.nan) -> float:
         return math.nan
 
 
+def _sizes(source: Element) -> tuple[float, float]:
+    """Its rating and its most MW. A voltage or current source stands for a grid, and is no unit."""
+    if source.kind in ("vsource", "isource"):
+        return 0.0, 0.0
+    power = next((name for name in ("kwrated", "pmpp") if name in source.values), "kw")
+    rating = _number(source, "mva", _number(source, "kva") / 1000)
+    return rating, _number(source, power) / 1000
+
+
 class _Feeder:
     def __init__(self, script: Script, builder: GridBuilder) -> None:
         self.script = script
@@ -89,6 +98,7 @@ class _Feeder:
         for element, ends in live:
             self._add(element, ends)
         self._mark_idle_equipment({id(element) for element, _ in live})
+        self._mark_places()
         if others:
             names = listing((f"{element.kind}.{element.name}" for element, _ in others), 10)
             builder.warn_unread(names, (self._bus(bus) for _, named in others for bus in named))
@@ -120,9 +130,23 @@ class _Feeder:
     def _mark_idle_equipment(self, live: set[int]) -> None:
         for element in self.script.elements.values():
             if id(element) not in live and element.kind in (*_SOURCES, *_DEVICES, "load"):
-                kind = "generator" if element.kind in _SOURCES else "device"
-                fact = "has_load" if element.kind == "load" else f"has_{kind}"
-                self.builder.describe(self._bus(element.values.get("bus1", "")), **{fact: True})
+                bus = self._bus(element.values.get("bus1", ""))
+                if element.kind == "load":
+                    self.builder.add_load(bus, None)
+                elif element.kind in _SOURCES:
+                    self.builder.describe(bus, has_generator=True)
+                    self.builder.add_unit(bus, *_sizes(element))
+                else:
+                    self.builder.describe(bus, has_device=True)
+
+    def _mark_places(self) -> None:
+        """The ends of a transformer or a switch stand together, whether it is open or not."""
+        for element in self.script.elements.values():
+            is_switch = element.kind == "line" and element.is_yes("switch", "no")
+            if is_switch or element.kind in _TRANSFORMERS:
+                key = "bus{}" if is_switch else "bus#{}"
+                ends = (element.values.get(key.format(n + 1)) for n in range(element.terminals))
+                self.builder.put_together(map(self._bus, filter(None, ends)))
 
     def _bus(self, terminal: str) -> BusId:
         name = terminal.partition(".")[0]
@@ -169,11 +193,16 @@ class _Feeder:
         if kind == "load":
             sized = [_number(element, name, 0) for name in ("kvar", "kva", "xfkva", "kwh")]
             draws = _number(element, "kw", 10.0) or any(sized) or self._has_own_power(element)
-            builder.add_load(buses[0], _number(element, "kw", 0) / _BASE_KVA if draws else None)
+            drawn = _number(element, "kw", 0) / _BASE_KVA if draws else None
+            kw = _number(element, "kw", _number(element, "kva") * abs(_number(element, "pf", 0.88)))
+            builder.add_load(buses[0], drawn, mw=kw / 1000)
         elif kind in _SOURCES:
             power = _number(element, "kw", _number(element, "pmpp", 0)) / _BASE_KVA
+            rating, most = _sizes(element)
             for bus in buses:
-                builder.add_generator(bus, power, slack=kind == "vsource")
+                builder.add_generator(
+                    bus, power, slack=kind == "vsource", rating=rating, most_mw=most
+                )
         elif kind in _DEVICES:
             builder.add_device(_DEVICES[kind], [(bus, 0.0) for bus in buses])
         elif len(buses) > 2:

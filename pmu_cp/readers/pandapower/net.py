@@ -9,6 +9,7 @@ from typing import Any
 from pmu_cp.errors import listing
 from pmu_cp.grid import BusId, Grid, GridBuilder, bus_id
 from pmu_cp.grid.builder import star_reactances
+from pmu_cp.grid.sizes import stated_size
 from pmu_cp.readers.tables.headings import LABELS
 
 Row = dict[str, Any]
@@ -57,6 +58,16 @@ def _over(numerator: float, denominator: float) -> float:
     return numerator / denominator if denominator else math.nan
 
 
+def _sizes(table: str, row: Row) -> Row:
+    """An external grid is no generating unit, unless its limit shows that it stands for one."""
+    # Generation is negative for storage, and for all sources before version 2.
+    limits = [abs(_number(row, column)) for column in ("max_p_mw", "min_p_mw")]
+    most = limits[0] if table != "storage" and _number(row, "max_p_mw") > 0 else limits[1]
+    if table == "ext_grid":
+        return {"most_mw": stated_size(most) or 0.0}
+    return {"rating": _number(row, "sn_mva"), "most_mw": limits[0] if math.isnan(most) else most}
+
+
 class Net:
     def __init__(self, name: str, tables: dict[str, Rows], base: float, profiles: bool) -> None:
         if missing := [table for table in ("bus", "line") if table not in tables]:
@@ -64,6 +75,7 @@ class Net:
         if not 0 < base < math.inf:
             raise ValueError(f"sn_mva is {base}")
         self.builder = GridBuilder(name)
+        self.builder.base_mva = base
         self.tables = tables
         self.base = base
         self.varies = profiles or bool(tables.get("controller"))
@@ -83,6 +95,7 @@ class Net:
             a, b = bus_id(row["bus"]), bus_id(row["element"])
             x = _over(row["z_ohm"] * _SWITCH_X_SHARE * self.base, self.kv.get(a, 0) ** 2)
             self.builder.add_line(a, b, None, x, _flag(row, "closed"))
+            self.builder.put_together((a, b))
         self._add_injections()
         self.builder.require_equipment()
         for name, rows in self.tables.items():
@@ -146,7 +159,8 @@ class Net:
         live = _flag(row, "in_service") and (kind, key) not in self.open
         count = _number(row, "parallel", 1)
         self.bundles += [f"{ends[0]}-{ends[1]}"] if live and count > 1 else []
-        self.builder.add_line(ends[0], ends[1], None, _over(x, count), live, kind == "t")
+        add = self.builder.add_transformer if kind == "t" else self.builder.add_line
+        add(ends[0], ends[1], None, _over(x, count), live)
 
     def _add_lines(self) -> None:
         for key, row in self._rows("line"):
@@ -179,7 +193,8 @@ class Net:
                 for side, x in zip(sides, star)
                 if (bus := bus_id(row[f"{side}_bus"])) not in self.open.get(("t3", key), ())
             ]
-            self.builder.add_three_winding(key, windings if _flag(row, "in_service") else [])
+            ends = [bus_id(row[f"{side}_bus"]) for side in sides]
+            self.builder.add_three_winding(key, windings if _flag(row, "in_service") else [], ends)
 
     def _leakage(self, row: Row, side: str, rating: float) -> float:
         z, r = _number(row, f"vk_{side}percent"), _number(row, f"vkr_{side}percent", 0)
@@ -206,7 +221,8 @@ class Net:
             stated = (row[column] for column in row if _SET_POINT.fullmatch(column))
             is_idle = {*stated} == {0} and not self.varies and not any(powers)
             drawn = None if is_idle else self._power(row)
-            builder.add_load(bus_id(row["bus"]), drawn, _flag(row, "in_service"))
+            mw = math.nan if all(row.get(column) is None for column in _ACTIVE_POWERS) else None
+            builder.add_load(bus_id(row["bus"]), drawn, _flag(row, "in_service"), mw=mw)
         for table, (noun, sign) in _SOURCES.items():
             for _, row in self._rows(table):
                 bus, live = bus_id(row["bus"]), _flag(row, "in_service")
@@ -214,7 +230,8 @@ class Net:
                     builder.add_load(bus, self._power(row), live, noun)
                 else:
                     slack = table == "ext_grid" or bool(row.get("slack"))
-                    builder.add_generator(bus, sign * self._power(row), live, noun, slack=slack)
+                    power, sizes = sign * self._power(row), _sizes(table, row)
+                    builder.add_generator(bus, power, live, noun, slack=slack, **sizes)
         for table, noun in _DEVICES.items():
             for _, row in self._rows(table):
                 ends = {"bus": 0} if "bus" in row else {"from_bus": -1, "to_bus": 1}

@@ -40,7 +40,7 @@ def read(path: Path) -> Grid:
     powsybl.require_pypowsybl(path, "CGMES")
     equipment = Equipment()
     for name, text in profiles.items():
-        walk(text, name, equipment.start)
+        walk(text, name, equipment.start, equipment.end)
     if not equipment.connected:
         raise InputError(
             f"{path}: the equipment profile (EQ) is missing. Give a zip archive or a folder with "
@@ -72,7 +72,7 @@ def read(path: Path) -> Grid:
             files = {name: with_stand_ins(text, dropped, stand_ins) for name, text in files.items()}
             network = powsybl.load(files, {})
         elements = powsybl.Elements(builder, network, located)
-        elements.add_all(every_load_counts=not has_state)
+        elements.add_all(not has_state, equipment.stations(network))
         if dropped:
             places = [(stand_ins[key], bus) for key, bus in elements.stand_ins.items()]
             _add_dropped(builder, equipment, dropped, places)
@@ -118,6 +118,8 @@ def _add_dropped(
     for key, bus in places:
         if bus is not None and _SOURCE.fullmatch(dropped[key]):
             builder.add_generator(bus, 0.0)
+        if bus is not None and dropped[key] in ("CsConverter", "VsConverter"):
+            builder.hvdc_terminals.add(bus)
     counts = Counter(dropped.values())
     kinds = listing(f"{count:,} {kind}" for kind, count in counts.items())
     buses = dict.fromkeys(bus for _, bus in places if bus is not None)

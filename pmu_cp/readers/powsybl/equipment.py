@@ -7,7 +7,7 @@ from typing import Any
 from urllib.parse import unquote
 
 from pmu_cp.errors import counted
-from pmu_cp.readers.powsybl.network import STAND_IN
+from pmu_cp.readers.powsybl.network import STAND_IN, Stations
 
 # An equivalent injection at a border point becomes part of its boundary line.
 _PASSIVE = re.compile(
@@ -24,6 +24,8 @@ class Equipment:
         self._kinds: dict[str, str] = {}
         self._nodes: dict[str, list[str]] = defaultdict(list)
         self._voltages: set[str] = set()
+        self._names: dict[str, str] = {}
+        self._homes: dict[str, str] = {}
         self._current = ""
 
     def start(self, tag: str, given: dict[str, str], _: int) -> None:
@@ -39,6 +41,22 @@ class Equipment:
             self._nodes[self._current].append(_plain(given.get("rdf:resource", "")))
         elif tag.endswith(".BaseVoltage"):
             self._voltages.add(_plain(given.get("rdf:resource", "")))
+        elif tag == "VoltageLevel.Substation":
+            self._homes[self._current] = _plain(given.get("rdf:resource", ""))
+
+    def end(self, tag: str, text: str) -> None:
+        if tag == "IdentifiedObject.name" and self._kinds.get(self._current) == "Substation":
+            self._names[self._current] = text.strip()
+
+    def stations(self, network: Any) -> Stations:
+        """Under the network's ids, where it has them."""
+        ids = {_plain(key): key for key in network.get_substations().index}
+        levels = {key: self._homes.get(_plain(key)) for key in network.get_voltage_levels().index}
+        homes = {level: home for level, home in levels.items() if home}
+        return Stations(
+            {ids.get(home, home): self._names.get(home, "") for home in homes.values()},
+            {level: ids.get(home, home) for level, home in homes.items()},
+        )
 
     def missing_from(self, network: Any) -> dict[str, str]:
         """The kind of each element that could carry current, and that the network lacks."""

@@ -16,6 +16,7 @@ class Document:
         self._path = path
         self._kind = kind
         self._level = ""
+        self._converting: set[str] = set()
         self._unread: dict[str, set[str]] = {}
         """What is not read, with the ids of its buses or, failing that, their voltage levels."""
 
@@ -24,6 +25,7 @@ class Document:
             self._level = given.get("id", "")
         elif tag == "lineCommutatedConverter":
             self._unread[f"the converter {given.get('id')}"] = {self._level}
+            self._converting.add(self._level)
         elif any(str(given.get(f"fictitious{x}0", "")).strip("0.") for x in "PQ"):
             place = given.get("id", "") if tag == "bus" else self._level
             self._unread.setdefault("fictitious injections", set()).add(place)
@@ -41,6 +43,7 @@ class Document:
             if self._unread:
                 places = {place for found in self._unread.values() for place in found}
                 builder.warn_unread(listing(self._unread), elements.buses_at(places))
+                builder.hvdc_terminals.update(elements.buses_at(self._converting))
         builder.require_equipment()
         return builder.build()
 

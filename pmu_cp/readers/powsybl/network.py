@@ -4,15 +4,15 @@ import io
 import logging
 import zipfile
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from pmu_cp.errors import InputError, counted, require_extra
 from pmu_cp.grid import BusId, GridBuilder, bus_id
-from pmu_cp.grid.builder import station_labels
+from pmu_cp.grid.builder import station_fields, station_labels
 
 _OLDEST = [1, 12]
 _BASE_MVA = 100.0
@@ -58,6 +58,13 @@ def load(files: dict[str, str], parameters: dict[str, str]) -> Any:
     return library().load_from_binary_buffers([packed], parameters)
 
 
+class Stations(NamedTuple):
+    """The substations as a file has them. pypowsybl unites those that a transformer joins."""
+
+    names: Mapping[str, str]
+    of_level: Mapping[str, str]
+
+
 class Elements:
     """Adds a network's buses, as its switches join and part them, and all that is connected."""
 
@@ -71,12 +78,19 @@ class Elements:
         self.stand_ins: dict[str, BusId | None] = {}
         self.ids: dict[str, BusId] = {}
         """The user's id for each bus of pypowsybl's merged view."""
+        self.parts: dict[BusId, str] = {}
+        """For each of the user's ids, its bus in the view that keeps the couplers."""
+        self.in_level: dict[str, BusId] = {}
+        """A bus of each voltage level that has one."""
+        self.injecting: set[str] = set()
+        """The buses of that view at which a load or a generator injects."""
 
-    def add_all(self, every_load_counts: bool = False) -> None:
-        self._add_buses()
+    def add_all(self, every_load_counts: bool = False, own: Stations | None = None) -> None:
+        self._add_buses(own or Stations({}, {}))
         self._add_branches()
         self._add_boundary_lines()
         self._add_injections(every_load_counts)
+        self._mark_passive_parts()
 
     def buses_at(self, places: set[str]) -> list[BusId]:
         """The buses that have one of these ids, or are in a voltage level that has."""
@@ -96,10 +110,15 @@ class Elements:
         key = row["bus_id"] or self.views.get(row["bus_breaker_bus_id"], "")
         return self.ids.get(key, "")
 
+    def _near(self, row: dict[str, Any], side: str = "") -> BusId:
+        """The bus of an element, or else one of its voltage level, from which it is cut off."""
+        key = row[f"bus{side}_id"] or self.views.get(row.get(f"bus_breaker_bus{side}_id", ""), "")
+        return self.ids.get(key, self.in_level.get(row["voltage_level_id"], ""))
+
     def _kv(self, row: dict[str, Any], side: object = "") -> float:
         return float(self.levels[row[f"voltage_level{side}_id"]]["nominal_v"])
 
-    def _add_buses(self) -> None:
+    def _add_buses(self, own_stations: Stations) -> None:
         """A bus takes the ids of its busbar sections, or of the buses that the file lists."""
         listed = (
             (key, row)
@@ -109,9 +128,11 @@ class Elements:
         parts: dict[str, list[tuple[str, str]]] = defaultdict(list)
         for key, row in (*self._rows("busbar_sections"), *listed):
             parts[row["bus_id"]].append((key, row["name"]))
+            self.parts[bus_id(key)] = row.get("bus_breaker_bus_id", key)
         slacks = set(self.network.get_extensions("slackTerminal")["bus_id"])
         stations = dict(self._rows("substations"))
-        labels = station_labels({key: row["name"] for key, row in stations.items()})
+        names = {key: row["name"] for key, row in stations.items()}
+        labels = station_labels({**own_stations.names, **names})
         areas = self._areas()
         self.builder.add_coordinates(geographic=True)
         for key, row in self._rows("buses"):
@@ -119,7 +140,9 @@ class Elements:
             (own, name), *others = parts.pop(key, None) or [(key, "")]
             place = self.places.get(level["substation_id"])
             station = stations.get(level["substation_id"], {})
+            home = own_stations.of_level.get(row["voltage_level_id"], level["substation_id"])
             self.ids[key] = bus_id(own)
+            self.in_level.setdefault(row["voltage_level_id"], bus_id(own))
             self.builder.add_passive_bus(
                 bus_id(own),
                 name or level["name"],
@@ -129,8 +152,8 @@ class Elements:
                 area=areas.get(row["voltage_level_id"]),
                 zone=station.get("country") or None,
                 owner=station.get("TSO") or None,
-                substation=labels.get(level["substation_id"]),
                 aliases=tuple(bus_id(other) for other, _ in others),
+                **station_fields(labels.get(home), home),
             )
         self.builder.leave_out("bus", sum(map(len, parts.values())))
         switches = [row["open"] for _, row in self._rows("switches")]
@@ -193,9 +216,17 @@ class Elements:
             draws = every_load_counts or row["p0"] or row["q0"]  # NaN, for no value, counts too.
             drawn = row["p0"] / _BASE_MVA if draws else None
             self.builder.add_load(self._place(row), drawn, self._end(row) is not None)
+            self.injecting.update([row["bus_breaker_bus_id"]] if draws and row["connected"] else ())
         for _, row in self._rows("generators"):
-            power = row["target_p"] / _BASE_MVA
-            self.builder.add_generator(self._place(row), power, self._end(row) is not None)
+            self.builder.add_generator(
+                self._place(row),
+                row["target_p"] / _BASE_MVA,
+                self._end(row) is not None,
+                rating=row["rated_s"],
+                most_mw=row["max_p"],
+                sized_at=self._near(row),
+            )
+            self.injecting.update([row["bus_breaker_bus_id"]] if row["connected"] else ())
         sent = {}
         for _, row in self._rows("hvdc_lines"):
             forward = row["converters_mode"].startswith("SIDE_1_RECTIFIER")
@@ -206,3 +237,16 @@ class Elements:
                 sides = [""] if "bus_id" in row else ["1", "2"]
                 power = row["target_p"] if table == "batteries" else sent.get(key, 0.0)
                 self._add_device(noun, [self._end(row, side) for side in sides], power)
+                if noun.startswith("HVDC"):
+                    self.builder.hvdc_terminals.add(self._near(row, sides[0]))
+
+    def _mark_passive_parts(self) -> None:
+        """Only where each injection of a bus is known to be at one of the user's ids."""
+        unplaced = self.injecting.difference(self.parts.values())
+        unsure = {self.ids.get(self.views.get(key, "")) for key in unplaced}
+        unsure.update(self.stand_ins.values())
+        for bus in [bus for bus in self.builder.buses.values() if bus.aliases]:
+            if bus.id not in unsure and not bus.has_device:
+                ids = (bus.id, *bus.aliases)
+                passive = tuple(part for part in ids if self.parts[part] not in self.injecting)
+                self.builder.describe(bus.id, passive_parts=passive)

@@ -30,6 +30,7 @@ class _Case:
     def __init__(self, raw: Sections, builder: GridBuilder) -> None:
         self.raw = raw
         self.builder = builder
+        builder.base_mva = builder.default_rating = raw.base_mva
         self.kv: dict[int, float] = {}
         self.swing: set[int] = set()
         for record in self._records("bus"):
@@ -109,12 +110,12 @@ class _Case:
         taps = [self._tap(head, winding, head.bus(n)) for n, winding in enumerate(windings)]
         if count == 2:
             x = self._reactance(head, impedances, 0) * taps[0] * taps[1]
-            self.builder.add_line(ends[0], ends[1], circuit, x, status == 1, transformer=True)
+            self.builder.add_transformer(ends[0], ends[1], circuit, x, status == 1)
             return
         star = star_reactances(*(self._reactance(head, impedances, at) for at in (0, 3, 6)))
         live = [n for n in range(3) if status and _WINDING_OUT.get(status) != n]
         label = "/".join([*(str(head.bus(n)) for n in range(3)), circuit])
-        self.builder.add_three_winding(label, [(ends[n], star[n] * taps[n]) for n in live])
+        self.builder.add_three_winding(label, [(ends[n], star[n] * taps[n]) for n in live], ends)
 
     def _reactance(self, head: Record, impedances: Record, at: int) -> float:
         base, unit = self.raw.base_mva, head.code(5, 1, 3)
@@ -135,18 +136,28 @@ class _Case:
         for record in self._records("load"):
             # Constant power, current and admittance, each as P and Q; then embedded generation.
             parts = [record.number(position) for position in range(5, 11)]
+            mw = sum(parts[::2])
             embedded = self.raw.revision >= 34 and record.number(16) != 0
             parts += [-record.number(14), record.number(15)] if embedded else []
             drawn = sum(parts[::2]) / self.raw.base_mva if any(parts) else None
-            self.builder.add_load(self._at(record, "L"), drawn, record.code(2, 1) == 1)
+            self.builder.add_load(self._at(record, "L"), drawn, record.code(2, 1) == 1, mw=mw)
 
     def _add_machines(self) -> None:
         base, powered = self.raw.base_mva, set()
+        later = self.raw.revision >= 35  # These have one more field before the rating.
         for record in self._records("generator"):
-            bus, live = record.bus(0), record.code(15 if self.raw.revision >= 35 else 14, 1) == 1
+            bus, live = record.bus(0), record.code(14 + later, 1) == 1
             powered.update([bus] if live else [])
-            power = record.number(2) / base
-            self.builder.add_generator(self._at(record, "M"), power, live, slack=bus in self.swing)
+            part = self._at(record, "M")
+            self.builder.add_generator(
+                part,
+                record.number(2) / base,
+                live,
+                slack=bus in self.swing,
+                rating=record.size(8 + later),
+                most_mw=record.size(16 + later),
+                sized_at=part if part in self.builder.buses else bus,
+            )
         if idle := sorted(self.swing - powered):
             self.builder.notes.append(
                 f"Not a slack, for want of a generator in service: swing bus {listing(idle)}."
@@ -172,6 +183,9 @@ class _Case:
                 if (kind := converter.code(1, 1, 2))
             ]
             self.builder.add_device("HVDC link", terminals, head.code(1, 1) == 1)
+            self.builder.hvdc_terminals.update(
+                converter.bus(0) for converter in converters if converter.raw(0)
+            )
         for head, *rest in sections["multi-terminal DC"]:
             terminals = [(self._at(c, "N", head.text(0)), 0.0) for c in rest[: head.whole(1)]]
             self.builder.add_device("HVDC link", terminals, head.code(4, 0, 2) != 0)

@@ -18,7 +18,7 @@ Row = dict[str, Any]
 _LAYOUTS = {
     "bus": ("bus", "ibus name baskv ide area zone owner"),
     "load": ("load", "ibus loadid stat - - pl ql ip iq yp yq - - - dgenp dgenq dgenm"),
-    "generator": ("generator", f"ibus machid pg {'- ' * 12} stat"),
+    "generator": ("generator", f"ibus machid pg {'- ' * 6} mbase {'- ' * 5} stat - pt"),
     "acline": ("branch", f"ibus jbus ckt rpu xpu {'- ' * 18} stat"),
     "sysswd": ("switch", f"ibus jbus ckt {'- ' * 13} stat"),
     "transformer": (

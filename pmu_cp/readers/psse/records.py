@@ -85,6 +85,13 @@ class Record(NamedTuple):
             raise self._wrong(position, "a number")
         return value
 
+    def size(self, position: int) -> float | None:
+        """A number that no bus or line depends on, so that the field may hold anything."""
+        try:
+            return float(self.raw(position).upper().replace("D", "E"))
+        except ValueError:
+            return None
+
     def whole(self, position: int, default: int | None = None) -> int:
         value = self.number(position, math.nan if default is None else default)
         if not value.is_integer():
@@ -271,6 +278,12 @@ def _revision(header: Record, first: Record) -> int:
     # Up to revision 30, a bus record has its shunt where later ones have the area.
     if not revision and first.is_quoted(1) and "." in first.raw(4):
         return 30
+    # In the oldest revisions, a bus's name comes after its numbers.
+    if not revision and not first.is_quoted(1) and any(map(first.is_quoted, (8, 9))):
+        raise header.fault(
+            f"this is laid out as a revision older than {OLDEST}, with each bus's name after its "
+            f"numbers. Revisions {OLDEST} to {NEWEST} are read: save it as one."
+        )
     if not OLDEST <= revision <= NEWEST:
         problem = f"revision {revision} is not read" if revision else "the revision is not stated"
         raise header.fault(

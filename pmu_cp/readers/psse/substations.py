@@ -51,7 +51,8 @@ class Terminals:
         position = (longitude, latitude) if latitude or longitude else None
         builder.add_coordinates(geographic=True)
         for bus in set(bus_of.values()):
-            builder.describe(bus, substation=label, position=position)
+            builder.locate(bus, label, head.whole(0))
+            builder.describe(bus, position=position)
         group = {node: [node] for node in bus_of}
         between_buses = []
         for switch in substation.switches:
@@ -95,6 +96,7 @@ class Terminals:
         parts: dict[int, BusId] = {n: bus if [n] == kept[:1] else f"{bus}/{n}" for n in nodes}
         for node in kept[1:]:
             builder.add_bus(builder.buses[bus]._replace(id=parts[node]))
+        builder.put_together([bus, *parts.values()])
         builder.dead_buses.update(parts[node] for node in nodes if node not in kept)
         if not kept:
             builder.add_bus(builder.buses.pop(bus), in_service=False)

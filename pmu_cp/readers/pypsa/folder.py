@@ -13,7 +13,10 @@ from pmu_cp.readers.tables.columns import Table
 from pmu_cp.readers.tables.sheets import Sheet, split_table
 from pmu_cp.readers.text.decoding import files_in, first_line, read_text
 
-_NUMBERS = ("v_nom", "x", "y", "s_nom", "tap_ratio", "num_parallel", "p_set", "q_set", "build_year")
+_NUMBERS = (
+    *("v_nom", "x", "y", "s_nom", "tap_ratio", "num_parallel"),
+    *("p_set", "q_set", "p_nom", "build_year"),
+)
 
 
 def csv_table(path: Path) -> Table:

@@ -1,6 +1,7 @@
 """A PyPSA network as a grid, from a folder of CSV files or from a netCDF file."""
 
 import math
+import re
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,8 @@ _LONGITUDE_AND_LATITUDE = 4326
 _SOURCES = {"generators": "generator", "storage_units": "storage unit", "stores": "storage unit"}
 _READ = ("buses", "lines", "transformers", "links", "processes", "loads", *_SOURCES)
 _PASSIVE = ("shunt_impedances", "global_constraints", "sub_networks")
+_HVDC = re.compile(r"^(|AC|B2B)$|DC\b|converter", re.IGNORECASE)
+"""The carriers of the links between two electrical buses that are HVDC."""
 _LABELS = {
     "substation": ("substation", "station_id"),
     "area": ("area",),
@@ -40,6 +43,11 @@ def warn_of_direct_current(builder: GridBuilder, buses: list[BusId]) -> None:
         )
 
 
+def is_junction(bus: BusId) -> bool:
+    """PyPSA-Eur names so the points where lines of OpenStreetMap meet outside any substation."""
+    return str(bus).startswith("virtual_")
+
+
 class _Network:
     def __init__(self, builder: GridBuilder, store: Store) -> None:
         self.builder = builder
@@ -59,7 +67,7 @@ class _Network:
         for item in transformers:
             known = item.get("x") and item.get("s_nom") and not item.get("type")
             x = item["x"] * _BASE_MVA / item["s_nom"] * item.get("tap_ratio", 1) if known else None
-            builder.add_line(item["bus0"], item["bus1"], None, x, item["active"], transformer=True)
+            builder.add_transformer(item["bus0"], item["bus1"], None, x, item["active"])
         self._warn_of_future_lines([c for c in (*lines, *transformers) if c["active"]])
         self._add_loads()
         self._add_sources()
@@ -89,6 +97,7 @@ class _Network:
                 for key in reversed(keys)
                 if key in bus
             }
+            labels |= {"junction": True, "substation": None} if is_junction(name) else {}
             self.builder.add_passive_bus(
                 name, None, bus.get("v_nom", 1.0), position if any(position) else None, **labels
             )
@@ -100,11 +109,7 @@ class _Network:
         warn_of_direct_current(self.builder, direct)
 
     def _warn_of_future_lines(self, lines: list[Component]) -> None:
-        unbuilt = {
-            line["name"]: None
-            for line in lines
-            if str(line.get("under_construction")).lower() in ("true", "t", "1", "1.0")
-        }
+        unbuilt = {line["name"]: None for line in lines if _is_set(line.get("under_construction"))}
         if str(self.store.setting("_multi_invest")).lower() in ("1", "true"):
             dated = (
                 c for c in lines if c.get("build_year") or c.get("lifetime", math.inf) != math.inf
@@ -124,6 +129,7 @@ class _Network:
             p = active.get(load["name"], [load.get("p_set", 0.0)])
             q = reactive.get(load["name"], [load.get("q_set", 0.0)])
             loads.append((load, p[0] / _BASE_MVA if any(p) or any(q) else None))
+            load["peak"] = max((mw for mw in p if not math.isnan(mw)), default=math.nan)
         if (
             loads
             and not active
@@ -133,9 +139,9 @@ class _Network:
                 f"{self.builder.name}: no load has a p_set, so each counts as an injection of "
                 "unknown size. Is the time series missing?"
             )
-            loads = [(load, 0.0) for load, _ in loads]
+            loads = [(load | {"peak": math.nan}, 0.0) for load, _ in loads]
         for load, drawn in loads:
-            self.builder.add_load(load["bus"], drawn, load["active"])
+            self.builder.add_load(load["bus"], drawn, load["active"], mw=load["peak"])
 
     def _add_sources(self) -> None:
         builder, store = self.builder, self.store
@@ -144,7 +150,12 @@ class _Network:
             for item in store.components(name, "bus"):
                 power = series.get(item["name"], [item.get("p_set", 0.0)])[0] / _BASE_MVA
                 slack = item.get("control") == "Slack"
-                builder.add_generator(item["bus"], power, item["active"], noun, slack=slack)
+                # A store has no power of its own, and a unit that may be built has none yet.
+                may_be_zero = name == "stores" or _is_set(item.get("p_nom_extendable"))
+                most = item.get("p_nom") or (0.0 if may_be_zero else item.get("p_nom"))
+                builder.add_generator(
+                    item["bus"], power, item["active"], noun, slack=slack, most_mw=most
+                )
         for name in ("links", "processes"):
             series = store.series(name, "p_set") | store.series(name, "p0")
             for link in store.components(name, "bus0", "bus1"):
@@ -152,3 +163,10 @@ class _Network:
                 flows = {"bus0": -sent, "bus1": sent}
                 ends = [(link[k], flows.get(k, 0.0)) for k in link if BUS_COLUMN.fullmatch(k)]
                 builder.add_device("link", ends, link["active"])
+                is_electrical = all(bus in builder.buses for bus, _ in ends)
+                if is_electrical and _HVDC.search(str(link.get("carrier", ""))):
+                    builder.hvdc_terminals.update(bus for bus, _ in ends)
+
+
+def _is_set(flag: object) -> bool:
+    return str(flag).lower() in ("true", "t", "1", "1.0")

@@ -7,9 +7,11 @@ from typing import Any
 
 from pmu_cp.errors import listing
 from pmu_cp.grid import Bus, BusId, GridBuilder, bus_id
+from pmu_cp.grid.transformers import changes_voltage
 from pmu_cp.readers.tables.headings import LABELS, squashed
 
 POWERS = ("load", "reactive_load", "generation", "reactive_generation")
+SIZES = ("unit_mva", "generation_mva", "load_mw")
 DESCRIPTIONS = (
     "name",
     "kv",
@@ -21,8 +23,11 @@ DESCRIPTIONS = (
     *LABELS,
     "has_generator",
     "has_load",
+    "has_hvdc",
+    *SIZES,
 )
 NUMBERS = (
+    *SIZES,
     "kv",
     "x",
     "y",
@@ -96,8 +101,10 @@ def description(values: Mapping[str, Any]) -> dict[str, Any]:
             data[field] = str(bus_id(value))
         elif field == "kv":
             data[field] = _number(values, field) or None
-        elif field in ("has_generator", "has_load"):
+        elif field in ("has_generator", "has_load", "has_hvdc"):
             data[field] = flag(field, value)
+        elif field in SIZES:
+            data[field] = _number(values, field)
         elif "position" not in data:
             data["position"] = _position(values)
     return data
@@ -155,7 +162,7 @@ def _is_transformer(
         found = True
     else:
         a, b = builder.buses.get(ends[0]), builder.buses.get(ends[1])
-        found = bool(a and b and a.kv and b.kv and a.kv != b.kv)
+        found = bool(a and b and changes_voltage(a.kv, b.kv, _number(values, "reactance")))
     builder.knows_transformers |= found or "transformer" in values
     return found
 

@@ -17,6 +17,9 @@ BUS_FIELDS = {
     "owner": f"(bus)?owner{_LABEL}",
     "has_generator": "hasgen(erator|eration)?",
     "has_load": "hasload",
+    "has_hvdc": "(has|is)?hvdc(terminal)?",
+    "unit_mva": "(largest|max)?unit(size)?mva",
+    "generation_mva": "(gen|generation|generator|installed)mva",
     "name": f"{_NOUN}?(name|label)",
     "zero_injection": "(is)?(zeroinjection|zeroinj|zi|zib|zin)(bus|node)?",
     "kv": "(base|nom|nominal|vn|un|v|u|voltage|nominalvoltage|voltagelevel)?kv|[vu]nom"

@@ -4,15 +4,18 @@ from collections.abc import Iterator
 from typing import Any
 
 from pmu_cp.errors import counted, listing
+from pmu_cp.grid.substations import implausible
 from pmu_cp.grid.topology import islands
-from pmu_cp.problem.conditions import attributes
+from pmu_cp.problem.conditions import attributes, span
 from pmu_cp.problem.model import Problem
+from pmu_cp.problem.provenance import size_basis, substations_inferred
 from pmu_cp.reports.terminal.console import show_facts
 
 
 def inventory(problem: Problem) -> dict[str, Any]:
     grid = problem.grid
     zero = (bus for bus in sorted(problem.zero_injection) if not grid.buses[bus].hidden)
+    doubt = implausible(grid, problem.atlas.substations)
     return {
         "name": grid.name,
         "buses": grid.bus_count,
@@ -25,10 +28,12 @@ def inventory(problem: Problem) -> dict[str, Any]:
         "zero_injection": grid.ids(zero),
         "sha256": problem.source.sha256,
         "notes": list(grid.notes),
-        "warnings": list(problem.warnings),
+        "warnings": list(dict.fromkeys([*problem.warnings, *([doubt] if doubt else [])])),
         "geographic": grid.geographic,
         "attributes": attributes(problem.atlas),
         "has": {kind: _having(problem, kind) for kind in ("generator", "load")},
+        "hvdc_terminals": [bus.id for bus in grid.buses if bus.has_hvdc],
+        "inferred_substations": len(problem.atlas.inferred) * problem.atlas.knows_substations,
         "selections": dict(problem.selections),
         "events": problem.event_count,
     }
@@ -69,8 +74,18 @@ def _facts(problem: Problem) -> Iterator[tuple[str, str]]:
                 f"{name.title()}s",
                 f"{len(values):,}: {listing(values, 30 if name == 'area' else 12)}",
             )
+    if inferred := substations_inferred(problem.atlas):
+        yield "", inferred
+    if junctions := len(problem.atlas.junctions):
+        yield "Line junctions", f"{junctions:,}, which are no substations"
     if has := [(kind, count) for kind, count in facts["has"].items() if count is not None]:
         yield "Has", listing(f"a {kind} at {counted(count, 'bus')}" for kind, count in has)
+    if terminals := facts["hvdc_terminals"]:
+        yield "HVDC terminals", f"{len(terminals):,}: {listing(terminals, 12)}"
+    if units := [bus.unit_mva for bus in grid.buses if bus.unit_mva]:
+        yield "Unit sizes", f"{span(units)}, {size_basis(problem.atlas)}"
+    if loads := [bus.load_mw for bus in grid.buses if bus.load_mw]:
+        yield "Loads", f"{span(loads)} MW a bus"
     if placed := sum(bus.position is not None for bus in grid.buses):
         yield "Coordinates", f"for {counted(placed, 'bus')}" + ", geographic" * grid.geographic
     if merged:
@@ -82,3 +97,5 @@ def _facts(problem: Problem) -> Iterator[tuple[str, str]]:
         yield "Events", f"{facts['events']:,}"
     for note in facts["notes"]:
         yield "Note", note
+    for doubt in facts["warnings"][len(set(problem.warnings)) :]:
+        yield "Warning", doubt

@@ -11,6 +11,7 @@ from pmu_cp.errors import InputError
 from pmu_cp.grid import Grid
 from pmu_cp.problem.model import Problem
 from pmu_cp.problem.resolve import resolve
+from pmu_cp.scenario.selections import Condition
 from pmu_cp.scenario.spec import Scenario
 from pmu_cp.search.engines import choose_engine
 from pmu_cp.search.engines.bounds.carryover import CurveKnowledge
@@ -27,6 +28,8 @@ _FIRST_KEYS = {
 }
 _FIRST_BUS_FIELDS = 9
 """What the digests in every runs file cover."""
+_LATER_BUS_FIELDS = 16
+"""What they cover where a scenario reads bus data."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -89,8 +92,26 @@ def make_job(scenario: Scenario, fingerprint: str) -> Job:
     if scenario._reads_bus_data():
         grid = scenario.grid
         assert isinstance(grid, Grid)
-        settings["grid"] = _digest([grid.buses, [line.transformer for line in grid.lines]])
+        buses = [bus[:_LATER_BUS_FIELDS] for bus in grid.buses]
+        settings["grid"] = _digest([buses, [line.transformer for line in grid.lines]])
+    if latest := _latest_data(scenario):
+        settings["latest"] = _digest(latest)
     return Job(scenario=scenario, family=_digest([__version__, fingerprint, settings]))
+
+
+def _latest_data(scenario: Scenario) -> list[object]:
+    """What the digests of older runs files do not cover, where the answer can depend on it."""
+    grid = scenario.grid
+    if not isinstance(grid, Grid):
+        return []
+    data: list[object] = []
+    if any(isinstance(part, Condition) and part._reads_equipment() for part in scenario._parts()):
+        data += [bus[_LATER_BUS_FIELDS:] for bus in grid.buses]
+    if scenario._reads_bus_data():
+        data += [*grid.same_place, *(bus.id for bus in grid.buses if bus.junction)]
+    if scenario.measurements.injections:
+        data += [(bus.id, bus.passive_parts) for bus in grid.buses if bus.aliases]
+    return data
 
 
 def require_engine(problem: Problem) -> None:
