@@ -127,7 +127,7 @@ def solve_problem(
         reason=run.reason,
         alternatives=[[named(problem, unit) for unit in units] for units in run.alternatives],
         warnings=[*problem.warnings, *slow_kernel_warning(problem), *idle],
-        notes=run.notes + _unfinished_business(run),
+        notes=[*problem.notes, *run.notes, *_unfinished_business(run)],
         required=len(problem.required),
         required_observed=len(problem.required - judgement.unobserved) if judgement else 0,
         events=problem.event_count,

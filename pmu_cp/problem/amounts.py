@@ -98,8 +98,11 @@ class Amounts:
         given: dict[int, float] = {}
         if isinstance(table, Mapping):
             table = dict(table)
-            if grid.find("default") is None:
-                default = table.pop("default", default)
+            spelled = [name for name in table if names.is_default(name)]
+            if len({table[name] for name in spelled}) > 1:
+                names.faults.add(key, "the default has two values. Keep one.")
+            for name in spelled:
+                default = table.pop(name)
             given = self._by_place(key, noun, table)
         else:
             default = table

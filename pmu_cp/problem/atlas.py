@@ -7,6 +7,7 @@ from functools import cached_property
 from pmu_cp.grid import BusId, Grid, bus_id
 from pmu_cp.grid.substations import Substations, is_inferred, is_junction, substations_of
 from pmu_cp.grid.topology import bridges, incident_lines
+from pmu_cp.readers.tables.spelling import Directory
 
 
 class Atlas:
@@ -33,12 +34,11 @@ class Atlas:
         return [bus for bus, data in enumerate(self.grid.buses) if not data.hidden]
 
     @cached_property
-    def by_name(self) -> dict[BusId, list[int]]:
-        named: dict[BusId, list[int]] = {}
-        for bus in self.visible:
-            if name := self.grid.buses[bus].name:
-                named.setdefault(bus_id(name), []).append(bus)
-        return named
+    def directory(self) -> Directory:
+        """Finds buses and substations by their names, in any spelling."""
+        return Directory(
+            self.grid, lambda: dict(zip(self.substations.names, self.substations.buses))
+        )
 
     @cached_property
     def substations(self) -> Substations:

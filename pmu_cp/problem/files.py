@@ -4,14 +4,13 @@ from pathlib import Path
 from typing import Any
 
 from pmu_cp.errors import InputError
-from pmu_cp.grid import BusId, Grid
+from pmu_cp.grid import Grid
 from pmu_cp.problem.names import Names
-from pmu_cp.readers.tables.selections import names_substations, read_listed
-from pmu_cp.readers.tables.values import read_keyed_values
+from pmu_cp.problem.tables import amounts_in, sites_in
 from pmu_cp.scenario.fields import Spec
 from pmu_cp.scenario.grid_spec import GridFile, is_bundled, is_missing
 from pmu_cp.scenario.planning import Contingency, ContingencyFile
-from pmu_cp.scenario.selections import Condition, PmuSpec, is_table
+from pmu_cp.scenario.selections import PmuSpec, is_table
 from pmu_cp.scenario.spec import Scenario
 
 _NO_SELECTIONS = ("grid", "cases", "name")
@@ -31,7 +30,7 @@ def with_files_read(scenario: Scenario, source: Grid, is_whole: bool, names: Nam
     changes = _with_lists_read(scenario, names)
     for key in ("costs", "weights", "site_cost"):
         if isinstance(path := getattr(scenario, key), Path):
-            changes[key] = _values(scenario, key, path, names)
+            changes[key] = amounts_in(path, key, names)
     if any(isinstance(entry, ContingencyFile) for entry in scenario.contingencies):
         changes["contingencies"] = [
             event
@@ -41,57 +40,27 @@ def with_files_read(scenario: Scenario, source: Grid, is_whole: bool, names: Nam
     return scenario.model_copy(update=changes) if changes else scenario
 
 
-def _with_lists_read(spec: Spec, names: Names) -> dict[str, Any]:
-    """The fields that change."""
+def _with_lists_read(spec: Spec, names: Names, within: str = "") -> dict[str, Any]:
+    """The fields that change. `within` is the key that `spec` stands under."""
     changes: dict[str, Any] = {}
     for key, value in spec:
         if isinstance(value, list | Spec) and key not in _NO_SELECTIONS:
             items = value if isinstance(value, list) else [value]
-            read = [entry for item in items for entry in _entries(item, names)]
+            # A list under 'critical.buses' is of critical buses; one under 'except' is not.
+            path = {"but": "except", "buses": within, "lines": within}.get(key) or f"{within}.{key}"
+            read = [entry for item in items for entry in _entries(item, names, path.lstrip("."))]
             if len(read) != len(items) or any(a is not b for a, b in zip(read, items)):
                 changes[key] = read if isinstance(value, list) else read[0]
     return changes
 
 
-def _entries(item: Any, names: Names) -> list[Any]:
+def _entries(item: Any, names: Names, key: str) -> list[Any]:
     if isinstance(item, Spec) and not isinstance(item, PmuSpec):
-        changes = _with_lists_read(item, names)
+        changes = _with_lists_read(item, names, key)
         return [item.model_copy(update=changes) if changes else item]
     if not is_table(item) or names.grid.find(item) is not None or is_missing(Path(item)):
         return [item]
-    listed = read_listed(Path(item))
-    if not listed.are_substations:
-        return listed.names
-    if names.atlas.knows_substations:
-        return [Condition.model_validate({"substation": listed.names})]
-    return listed.names
-
-
-def _values(scenario: Scenario, key: str, path: Path, names: Names) -> dict[BusId, float]:
-    """Keyed as a mapping is read: by substation where that is what is priced, else by bus."""
-    values, heading = read_keyed_values(path, key)
-    by_substation = key == "site_cost" or (key == "costs" and scenario.placement == "substation")
-    has_substations = names_substations(heading) and names.atlas.knows_substations
-    if by_substation == has_substations or not heading:
-        return values
-    substations, grid = names.atlas.substations, names.grid
-    known = names.atlas.substation_named
-    # Where a grid names no substations, such a heading is only a word for its buses.
-    if not by_substation and all(bus.substation is None for bus in grid.buses):
-        return values
-    keyed: dict[BusId, float] = {}
-    for name, value in values.items():
-        keys = [name]
-        if by_substation and (bus := grid.find(name)) is not None:
-            keys = [substations.names[substations.of_bus[bus]]]
-        elif not by_substation and name in known:
-            keys = grid.ids(substations.buses[known[name]])
-        for each in keys:
-            if keyed.setdefault(each, value) != value:
-                raise InputError(
-                    f"{path}: substation {each} has two values, under two of its buses. Keep one."
-                )
-    return keyed
+    return sites_in(Path(item), key, names)
 
 
 def _events(
@@ -120,6 +89,7 @@ def _events(
         grid_file=Path(file) if isinstance(file, str | Path) and not is_bundled(file) else None,
         subsystems=entry.subsystems,
         skip_unknown=entry.skip_unknown,
+        note=lambda text: names.notes.append(f"contingencies: {text}"),
     )
     names.warnings.update(dict.fromkeys(warnings))
     width = 2 if scenario.parallel_lines == "merge" else 3

@@ -153,6 +153,8 @@ class Problem:
     warnings: Sequence[str] = ()
     remarks: Sequence[str] = ()
     """Assumptions that a summary states, such as how many sites took the default cost."""
+    notes: Sequence[str] = ()
+    """Which rows and columns of each table were read."""
     selections: Mapping[str, str] = field(default_factory=dict)
     """What each key's selection came to."""
 

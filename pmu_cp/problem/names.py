@@ -3,14 +3,16 @@
 from collections.abc import Iterable, Iterator, Sequence
 from difflib import get_close_matches
 from functools import partial
+from itertools import product
 from typing import Any
 
 from pmu_cp.errors import counted, listing
-from pmu_cp.grid import bus_id
+from pmu_cp.grid import BusId, bus_id
 from pmu_cp.grid.model import line_label
 from pmu_cp.problem.atlas import Atlas
 from pmu_cp.problem.conditions import NoMatch, known_values, matching
 from pmu_cp.problem.line_conditions import matching_lines
+from pmu_cp.readers.tables.spelling import Kind, Place, folded, is_default
 from pmu_cp.scenario.origin import Faults, KeyPath, Origin
 from pmu_cp.scenario.selections import LINE_KEYS, Condition, is_table
 from pmu_cp.scenario.spec import Placement
@@ -29,6 +31,8 @@ class Names:
         self.placement = placement
         self.faults = faults or Faults(Origin())
         self.warnings: dict[str, None] = {}
+        self.notes: list[str] = []
+        """Which rows and columns of each table were read."""
         self.selections: dict[str, str] = {}
         """What each selection came to, for `pmucp info`."""
 
@@ -50,7 +54,7 @@ class Names:
         asked = [item for item in selection if self._is_about_lines(item)]
         others = [item for item in selection if item not in asked] if asked else selection
         named, inside = self._parted(key, others)
-        ends = [n for n in named if not isinstance(n, tuple) and not self._line(n) and self._bus(n)]
+        ends = [n for n in named if not isinstance(n, tuple) and not self.line(n) and self._bus(n)]
         inside.update(bus for name in ends for bus in self._bus(name))
         named = [name for name in named if name not in ends] if ends else named
         groups = [found for found in self.each(key, named, lines=True) if found]
@@ -117,17 +121,24 @@ class Names:
 
     def substations(self, key: Key, names: Iterable[Any]) -> list[list[int]]:
         """For each name, that substation, or else the substation of that bus."""
-        names, known = list(names), self.atlas.substation_named
-        others = iter(self.each(key, [name for name in names if name not in known], lines=False))
-        of_bus = self.atlas.substations.of_bus
-        return [[known[n]] if n in known else [of_bus[b] for b in next(others)[:1]] for n in names]
+        names, known, of_bus = (
+            list(names),
+            self.atlas.substation_named,
+            self.atlas.substations.of_bus,
+        )
+        found = [
+            [known[n]] if n in known else [of_bus[b] for b in self._bus(n, True)[:1]] for n in names
+        ]
+        if unknown := [name for name, places in zip(names, found) if not places]:
+            self.faults.add(key, self.unknown(unknown, "substation"))
+        return found
 
     def each(self, key: Key, names: Iterable[Any], lines: bool) -> list[list[int]]:
         """For each name, its circuits, or its bus, or the buses of the substation of that name."""
         names = list(names)
-        found = [self._line(name) if lines else self._bus(name) for name in names]
+        found = [self.line(name) if lines else self._bus(name) for name in names]
         if unknown := [name for name, places in zip(names, found) if not places]:
-            self.faults.add(key, self._unknown(unknown, lines))
+            self.faults.add(key, self.unknown(unknown, "line" if lines else "bus"))
         return found
 
     def _parted(self, key: Key, selection: Selection) -> tuple[list[Any], set[int]]:
@@ -195,7 +206,7 @@ class Names:
 
     def _names_lines(self, item: object) -> bool:
         if isinstance(item, str):
-            return bool(self._line(item)) and not self._bus(item)
+            return bool(self.line(item)) and not self._bus(item)
         return isinstance(item, tuple) or self._is_about_lines(item)
 
     def _warn(self, key: Key, text: str) -> None:
@@ -207,12 +218,17 @@ class Names:
             name = Origin().place(*((key,) if isinstance(key, str) else key))
             self.selections[name] = f"{counted(count, noun)}: {first}{', ...' * (count > 12)}"
 
-    def _unknown(self, names: list[Any], lines: bool) -> str:
+    def unknown(self, names: list[Any], noun: str, kind: Kind = "place") -> str:
+        """What to say of names that are no 'bus', 'substation' or 'line' of the grid."""
+        directory = self.atlas.directory
         for name in names:
             if is_table(name):
                 return f"{name}: there is no such file. Check the path."
-            if len(namesakes := self.atlas.by_name.get(name, ())) > 1 and not lines:
-                ids = listing(self.grid.ids(namesakes))
+            if noun != "line" and len(places := directory.places(name, kind)) > 1:
+                if places[0].substation is not None:
+                    known = listing(f"'{place.substation}'" for place in places)
+                    return f"'{name}' could be any of the substations {known}. Write one of these."
+                ids = listing(self.grid.ids(place.buses[0] for place in places))
                 return f"'{name}' is the name of several buses: {ids}. Use one of these ids."
         labels = dict.fromkeys(
             line_label(n[0], n[1], None) + "".join(f"#{circuit}" for circuit in n[2:])
@@ -220,44 +236,85 @@ class Names:
             else n
             for n in names
         )
-        if lines:
-            noun, fix = "line", "Name a line by its ends: [from, to] or [from, to, circuit]."
+        if noun == "line":
+            fix = "Name a line by its ends: [from, to] or [from, to, circuit]."
         elif any(isinstance(name, tuple) for name in names):
             noun, fix = "bus", "Name buses here; lines are sites only with 'placement: line'."
         else:
-            some = listing(self.grid.ids(range(min(3, len(self.grid.buses)))))
-            noun, fix = "bus", f"Use the grid's own ids ({some}, ...) of buses in service."
-            known = (str(name) for name in self.atlas.by_name)
-            if isinstance(names[0], str) and (near := get_close_matches(names[0], known, n=1)):
-                fix = f"Did you mean '{near[0]}'? {fix}"
+            noun, fix = self._what_there_is(names[0], noun, kind)
         return f"{self.grid.name} has no {noun} {listing(labels, None)}. {fix}"
 
-    def _bus(self, name: Any) -> list[int]:
+    def _what_there_is(self, name: Any, noun: str, kind: Kind) -> tuple[str, str]:
+        """What a name was looked up as, and the advice."""
+        directory = self.atlas.directory
+        some = listing(self.grid.ids(range(min(3, len(self.grid.buses)))))
+        choices, fix = [*directory.names.exact], f"ids ({some}, ...) of buses in service"
+        if directory.names_substations:
+            stations = self.atlas.substations.names
+            if kind.startswith("substation"):
+                choices, fix = [], "head the column 'bus'"
+            elif noun == "substation" or isinstance(name, str):
+                noun = "substation or bus"
+            choices, fix = (
+                choices + stations,
+                f"substations ({listing(stations[:3])}, ...), or {fix}",
+            )
+        elif noun == "substation":
+            fix += ", or name its substations in a bus table"
+        spelled = {folded(choice): choice for choice in choices if isinstance(choice, str)}
+        near = get_close_matches(folded(name), spelled, n=1) if isinstance(name, str) else []
+        hint = f"Did you mean '{spelled[near[0]]}'? " if near else ""
+        return noun, f"{hint}Use the grid's own {fix}."
+
+    def id_as_named(self, name: Any, bus: int) -> BusId:
+        """Of the ids of buses that closed switches join, the one that a name spells."""
+        data = self.grid.buses[bus]
+        spelled = (alias for alias in data.aliases if folded(alias) == folded(name))
+        return next(spelled, data.id) if data.aliases else data.id
+
+    def is_default(self, name: Any) -> bool:
+        """Whether a key of a cost or a weight stands for all that are not listed."""
+        if name == "default":
+            return self.grid.find(name) is None
+        return is_default(name) and not self.atlas.directory.places(name, "place")
+
+    def place(
+        self, name: Any, kind: Kind, kv: float | None, substation_first: bool
+    ) -> Place | None:
+        """The one bus or substation of this name, or its part at this voltage."""
+        directory = self.atlas.directory
+        places = directory.places(name, kind, substation_first=substation_first)
+        if kv and places and (len(places) > 1 or places[0].substation is not None):
+            places = directory.at_voltage(places, kv)
+        is_one = len(places) == 1 and not self.grid.buses[places[0].buses[0]].hidden
+        return places[0] if is_one else None
+
+    def _bus(self, name: Any, substation_first: bool = False) -> list[int]:
         if isinstance(name, tuple):
             return []
         if (bus := self.grid.find(name)) is not None:
             return [] if self.grid.buses[bus].hidden else [bus]
-        namesakes = self.atlas.by_name.get(name, [])
-        substation = self.atlas.substation_named.get(name)
-        if substation is not None and (self.placement == "substation" or not namesakes):
-            return self.atlas.substations.buses[substation]
-        return namesakes if len(namesakes) == 1 else []
+        place = self.place(name, "place", None, substation_first or self.placement == "substation")
+        return list(place.buses) if place else []
 
-    def _line(self, name: Any) -> list[int]:
+    def line(self, name: Any, kind: Kind = "place") -> list[int]:
+        """The circuits of (from, to[, circuit]) or of a label. An end may be a substation."""
         for a, b, *circuit in [name] if isinstance(name, tuple) else _readings(str(name)):
-            lines = self.atlas.circuits.get((self._end(a), self._end(b)), [])
+            pairs = product(self._end(a, kind), self._end(b, kind))
+            lines = list(dict.fromkeys(n for p in pairs for n in self.atlas.circuits.get(p, ())))
             if circuit:
-                lines = [i for i in lines if self.grid.lines[i].circuit == bus_id(circuit[0])]
+                own = [(i, self.grid.lines[i].circuit) for i in lines]
+                lines = [i for i, other in own if other == bus_id(circuit[0])] or [
+                    i for i, other in own if folded(other) == folded(circuit[0])
+                ]
             if lines:
                 return lines
         return []
 
-    def _end(self, name: Any) -> int:
+    def _end(self, name: Any, kind: Kind) -> Sequence[int]:
         """Unlike other buses, the end of a line may be a star point."""
-        if (bus := self.grid.find(name)) is not None:
-            return bus
-        namesakes = self.atlas.by_name.get(name, [])
-        return namesakes[0] if len(namesakes) == 1 else -1
+        places = self.atlas.directory.places(name, kind)
+        return places[0].buses if len(places) == 1 else ()
 
 
 def _readings(label: str) -> Iterator[tuple[str, ...]]:
@@ -265,5 +322,5 @@ def _readings(label: str) -> Iterator[tuple[str, ...]]:
     ends, mark, circuit = label.rpartition("#")
     for text, rest in [(label, ()), *([(ends, (circuit,))] if mark else [])]:
         for cut, character in enumerate(text):
-            if character == "-":
+            if character in "-\N{EN DASH}":
                 yield (text[:cut], text[cut + 1 :], *rest)

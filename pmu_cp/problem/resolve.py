@@ -20,6 +20,7 @@ from pmu_cp.problem.plans import installed_with, parted_from_plans
 from pmu_cp.problem.pmus import units_of
 from pmu_cp.problem.provenance import doubts, remarks
 from pmu_cp.problem.requirements import kinds
+from pmu_cp.readers.tables.columns import Account
 from pmu_cp.scenario.combinations import refuse_meaningless
 from pmu_cp.scenario.grid_spec import load_grid, stored_grid
 from pmu_cp.scenario.origin import Faults
@@ -62,6 +63,7 @@ def resolve(scenario: Scenario) -> Problem:
         requirements=[each for each in requirements if each.description],
         warnings=[*_warnings(problem, grids), *names.warnings],
         selections=names.selections,
+        notes=[*(note for note in source.notes if isinstance(note, Account)), *names.notes],
     )
 
 

@@ -18,6 +18,9 @@ from pydantic import (
 )
 
 from pmu_cp.grid import BusId, bus_id
+from pmu_cp.readers.tables.numbers import MULTIPLES, amount, is_number
+
+_WHOLE = "Write it without separators, as in 40000"
 
 
 class Spec(BaseModel):
@@ -40,9 +43,18 @@ def _no_flag(value: object) -> object:
     return value
 
 
+def is_amount(value: object) -> bool:
+    """Whether a text is a number, perhaps with a currency or a multiple, as '$1.5M' is."""
+    return isinstance(value, str) and is_number(value, MULTIPLES)
+
+
 def _held_exactly(value: object) -> object:
     if isinstance(value, str) and re.fullmatch(r"[0-9]{16,300}", value):
         value = int(value)
+    elif isinstance(value, str) and re.fullmatch(r"0[0-9]{2}", value):
+        raise ValueError(f"{value} looks like part of an amount that a comma has split. {_WHOLE}")
+    elif is_amount(value):
+        return amount(str(value))
     if isinstance(value, int) and 2**53 < value < 10**300 and Fraction(f"{value:.15g}") != value:
         raise ValueError(f"{shown(value)} has more than 15 digits. Round it")
     return _no_flag(value)
@@ -91,13 +103,15 @@ def _keyed_by_name(value: object) -> object:
     if not isinstance(value, Mapping):
         return value
     keyed: dict[BusId, object] = {}
-    for key, amount in value.items():
+    for key, given in value.items():
+        if given is None and re.fullmatch(r"[0-9]{3}(\.[0-9]+)?", str(key)):
+            raise ValueError(f"{key} has no value. If it is part of an amount: {_WHOLE}")
         site = site_name(key)
         if isinstance(site, tuple):
             site = f"{site[0]}-{site[1]}" + "".join(f"#{circuit}" for circuit in site[2:])
         if site in keyed:
             raise ValueError(f"{site} is listed twice. Keep one value")
-        keyed[site] = amount
+        keyed[site] = given
     return keyed
 
 

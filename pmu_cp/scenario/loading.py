@@ -2,7 +2,6 @@
 
 import copy
 import os
-import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -11,6 +10,7 @@ from pmu_cp.errors import InputError
 from pmu_cp.readers import is_scenario_file
 from pmu_cp.readers.text.decoding import read_text
 from pmu_cp.scenario.documents import parse_document
+from pmu_cp.scenario.fields import is_amount
 from pmu_cp.scenario.grid_spec import is_bundled, is_missing, missing_grid
 from pmu_cp.scenario.origin import KeyPath, Origin
 from pmu_cp.scenario.selections import is_result, is_table
@@ -21,7 +21,6 @@ _BUS_LISTS = {
     *("installed", "forbidden", "must_place", "must_observe", "zero_injection"),
     *("measurements.voltages", "measurements.injections"),
 }
-_NUMBER = re.compile(r"[-+]?[0-9.]+([eE][-+]?[0-9]+)?")
 
 
 def load_scenario(source: str | Path, overrides: Mapping[str, Any] | None = None) -> Scenario:
@@ -113,7 +112,7 @@ def _with_anchors(value: Any, folder: Path, is_path: bool) -> Any:
             key: item if key == "name" else _with_anchors(item, folder, key in keys)
             for key, item in value.items()
         }
-    if not isinstance(value, str) or is_bundled(value) or _NUMBER.fullmatch(value):
+    if not isinstance(value, str) or is_bundled(value) or is_amount(value):
         return value
     if (
         is_path

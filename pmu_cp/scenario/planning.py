@@ -1,6 +1,8 @@
 """The parts of a scenario that describe a utility's job: devices, mandates, events and stages."""
 
+import re
 from collections.abc import Mapping
+from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -108,7 +110,15 @@ def as_list(value: object) -> object:
 
 
 def _as_parts(value: object) -> object:
-    return value.split(",") if isinstance(value, str) else as_list(value)
+    """'10,20' is two budgets, and so is '$10,000, $20,000'."""
+    if isinstance(value, str):
+        is_priced = re.match(r" *[^-+\d., ]|.*\d,\d{3} ?[^\d,. ]", value)
+        return re.split(r",(?!\d{3}(?!\d))" if is_priced else ",", value)
+    parts = as_list(value)
+    for first, rest in pairwise(parts if isinstance(parts, list) else ()):
+        if re.fullmatch(r"[^\d\s.]+ ?\d{1,3}", str(first)) and re.fullmatch(r"\d{3}", str(rest)):
+            raise ValueError(f"a comma splits {first},{rest}. Write it without separators")
+    return parts
 
 
 Contingencies = Annotated[

@@ -30,6 +30,7 @@ from pmu_cp.scenario.fields import (
     Positive,
     PositiveAmount,
     Spec,
+    is_amount,
     lowered,
     seconds,
     share,
@@ -70,7 +71,7 @@ VARIANTS: dict[str, tuple[Goal, dict[str, object]]] = {
 
 
 def _table_form(value: object) -> str | None:
-    if isinstance(value, str) and re.fullmatch(r"[-+]?[0-9.]+(e[-+]?[0-9]+)?", value.lower()):
+    if is_amount(value) or (isinstance(value, str) and re.fullmatch(r"[-+$]?[0-9.,]+", value)):
         return "<number>"
     if isinstance(value, str | Path):
         return "<word>"

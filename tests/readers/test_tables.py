@@ -2,8 +2,8 @@ import datetime
 
 import pytest
 
-from pmu_cp import Bus, read_grid
-from pmu_cp.readers.tables.values import read_values
+from pmu_cp import Bus, Grid, read_grid
+from pmu_cp.readers.tables.bus_data import with_bus_table
 from tests.readers.support import FILES, labels, reactances, refused, saved, zero
 
 
@@ -137,7 +137,6 @@ def test_a_workbook_holds_lines_buses_and_costs(tmp_path):
     grid = read_grid(path)
     assert (labels(grid), zero(grid)) == (["1-2", "2-3"], [2])
     assert "'Costs'" in grid.warnings[0]
-    assert (read_values(path, "costs"), read_values(path, "weights")) == ({1: 1.234}, {1: 5})
 
 
 @pytest.mark.parametrize(
@@ -148,38 +147,56 @@ def test_cells_that_excel_has_changed_are_refused(tmp_path, cell, message):
         read_grid(workbook(tmp_path, Lines=[["from", "to"], [1, cell]]))
 
 
-@pytest.mark.parametrize(
-    ("text", "values"),
-    [
-        ("7,1.5\n8,2\n", {7: 1.5, 8: 2}),
-        ("Bus costs\nBUS  COST\n7.0  1.234\n", {7: 1.234}),
-        ("Bus;Name;kV;Cost (EUR)\n7;A;110;1.234,5\n8;B;20;2.000\n", {7: 1234.5, 8: 2000}),
-        ('bus,price\n7,"$40,000.00"\n8,"1,500"\n', {7: 40000, 8: 1500}),
-        ("bus\tcost\n7\t40 000\n010\t0,125\n", {7: 40000, "010": 0.125}),
-        ("Lieu,Montant\n7,3\n", {7: 3}),
-        ("from,to,circuit,cost\n1,2,,3\n1,2,2,4\n", {"1-2": 3, "1-2#2": 4}),
-        ("1,2,3\n", {"1-2": 3}),
-    ],
-)
-def test_values_are_read_in_any_locale(tmp_path, text, values):
-    assert read_values(saved(tmp_path, "costs.csv", text)) == values
+def test_a_first_row_that_looks_like_a_header_is_a_line(tmp_path):
+    for header in ("from,to\n", ""):
+        grid = lines(tmp_path, f"{header}Bus 1,Bus 2\nBus 2,Bus 3\n")
+        assert labels(grid) == ["Bus 1-Bus 2", "Bus 2-Bus 3"]
+
+
+def test_ids_that_are_spelled_nearly_alike_are_warned_of_or_found_in_the_bus_table(tmp_path):
+    text = "from,to\n1,Ash\nASH,2\n"
+    assert "'Ash' and 'ASH'" in lines(tmp_path, text).warnings[0]
+    assert labels(lines(tmp_path, text, "bus\n001\nAsh\n002\n")) == ["1-Ash", "Ash-2"]
+
+
+def substations(folder, table):
+    grid = lines(folder, "from,to\n1,2\n2,3\n3,4\n", table)
+    return [bus.substation for bus in grid.buses]
+
+
+@pytest.mark.parametrize("none", ["", "N/A", "-", "NULL", "nan", "0", "#N/A", "None", "?"])
+def test_a_placeholder_is_no_substation(tmp_path, none):
+    table = f"bus,substation\n1,{none}\n2,Bay\n3,Cob\n4,{none}\n"
+    assert substations(tmp_path, table) == [None, "Bay", "Cob", None]
 
 
 @pytest.mark.parametrize(
-    ("text", "message"),
+    ("table", "found"),
     [
-        ("bus;cost\n7;1.234\n", "line 2: '1.234' could be 1.234 or 1234"),
-        ('bus,cost\n7,"40,000"\n', "line 2: '40,000' could be 40 or 40000"),
-        ("bus;cost\n7;1,5\n8;2.5\n", "line 3: .* another decimal mark"),
-        ("bus,cost\n7,1,5\n", "line 2: this row has 3 cells"),
-        ("bus,cost\n7,1\n7.0,2\n", "line 3: 7 is listed twice"),
-        ("bus,cost\n7,-1\n", "negative"),
-        ("bus,cost\n7,nan\n", "not a number"),
-        ("bus,cost\n7,1\n8,\n9,1\n", "line 3: 8 has no value"),
-        ("bus,low,high\n7,1,2\n", "which of the columns"),
-        ("7,tbd\n8,1\n", "write a header"),
+        ("bus,substation\n1,Ash Hill\n2,ASH  HILL\n3,Bay\n", ["Ash Hill", "Ash Hill", "Bay", None]),
+        ("Bus Number,Sub Name\n001,Ash\n002,Bay\n", ["Ash", "Bay", None, None]),
+        ("Number,Sub Num,Sub Name\n1,11,Ash\n2,12,Bay\n3,12,\n4,0,\n", ["Ash", "Bay", "Bay", None]),
+        ("Number,Sub Name,Sub Num\n1,Ash,11\n2,Ash,12\n", [11, 12, None, None]),
+        ("bus,substation\n1,0\n2,0\n3,1\n4,1\n", [0, 0, 1, 1]),
+        ("bus,substation\n1,0\n2,0\n3,7\n4,07\n", [None, None, 7, 7]),
     ],
 )
-def test_unclear_values_are_refused_with_the_cause(tmp_path, text, message):
-    with refused(message):
-        read_values(saved(tmp_path, "costs.csv", text))
+def test_a_substation_has_one_label(tmp_path, table, found):
+    assert substations(tmp_path, table) == found
+
+
+def test_numbers_may_have_their_units(tmp_path):
+    table = "Bus Number,Nom kV,Lon,Lat\n1,230 kV,102.5° W,31.5 N\n2,400 V,-,-\n"
+    grid = lines(tmp_path, "1,2\n2,3\n", table)
+    assert [(bus.kv, bus.position) for bus in grid.buses[:2]] == [
+        (230, (-102.5, 31.5)),
+        (0.4, None),
+    ]
+    assert grid.notes[-1].startswith("b.csv: took 2 rows. Columns used: 'Bus Number', 'Nom kV'")
+
+
+@pytest.mark.parametrize("table", ["Bus Name,Area\nelm,7\n", "No.,Name,Area\n1,Elm,7\n"])
+def test_a_bus_table_may_go_by_names(tmp_path, table):
+    grid = Grid([Bus(1, name="Oak"), Bus(2, name="Elm")], [])
+    grid = with_bus_table(grid, saved(tmp_path, "b.csv", table))
+    assert [bus.area for bus in grid.buses] == [None, 7]

@@ -1,6 +1,7 @@
 """Lists of contingencies, from PSS/E `.con` files, MATPOWER change tables and tables."""
 
 import re
+from collections.abc import Callable
 from pathlib import Path
 
 from pmu_cp.errors import InputError
@@ -9,7 +10,7 @@ from pmu_cp.readers.contingencies.changes import read_changes
 from pmu_cp.readers.contingencies.con import read_con
 from pmu_cp.readers.contingencies.equipment import Equipment
 from pmu_cp.readers.contingencies.events import Collector, Contingency, ContingencyList
-from pmu_cp.readers.contingencies.table import read_table
+from pmu_cp.readers.contingencies.table import read_events
 from pmu_cp.readers.text.decoding import preview, read_bytes, suffix
 
 __all__ = ["Contingency", "ContingencyList", "read_contingencies"]
@@ -34,11 +35,13 @@ def read_contingencies(
     grid_file: Path | None = None,
     subsystems: Path | None = None,
     skip_unknown: bool = False,
+    note: Callable[[str], object] = str,
 ) -> ContingencyList:
     """The events that a file lists, as positions in `grid`.
 
     `grid_file` is the file that `grid` was read from, which also knows what is out of service.
     `subsystems` is the `.sub` file, by default the one of the same stem beside a `.con` file.
+    `note` is told which rows and columns of a table were read.
     """
     kind = _kind(path)
     if subsystems is not None and kind != ".con":
@@ -49,7 +52,7 @@ def read_contingencies(
     elif kind == ".m":
         read_changes(path, equipment, collector)
     else:
-        read_table(path, equipment, collector)
+        note(read_events(path, equipment, collector))
     return collector.finish(skip_unknown)
 
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
 
 from pmu_cp.readers.contingencies.automatic import ORDERS, Rules
@@ -17,7 +18,7 @@ from pmu_cp.readers.contingencies.events import (
 from pmu_cp.readers.contingencies.statements import Statement, grammar, read_statements, unclosed
 from pmu_cp.readers.contingencies.subsystems import Subsystems
 
-_OPEN = "(OPEN|TRIP|DISCONNECT|REMOVE)"
+_OPEN = "(OPEN|TRIP|DISCONNECT|REMOVE|OPENFROM|OPENTO)"
 _CIRCUIT = "( (CIRCUITS?|CIRCUT|CKT|ID) <circuit>)?"
 _ENDS = f"(BUS )?<a> TO (BUS )?<b>( TO (BUS )?<c>)?{_CIRCUIT}"
 _GENERATOR = "MACHINE|UNIT|GENERATOR|GEN"
@@ -25,8 +26,14 @@ _QUANTITY = "(?P<quantity>GENERATION|GEN|LOAD[PQ]?|SHUNT)"
 _AMOUNT = r"(?P<amount>[-+]?(\d+\.?\d*|\.\d+)) ?(?P<unit>PERCENT|%|MW|MVAR|MVA)"
 _DISPATCH = "( DISPATCH)?"
 
-_BRANCH = grammar(f"{_OPEN} (LINE|BRANCH|TRANSFORMER) (FROM )?{_ENDS}")
-_WINDING = grammar(f"{_OPEN} THREEWINDING AT {_ENDS}")
+# A line that is open at one end carries nothing, and is lost like one that is open at both.
+_SIDES = ("FROM", "TO", "TERMINAL")
+_ONE_END = f"( ({'|'.join(_SIDES)}))?"
+_BRANCH = grammar(
+    f"{_OPEN}({_ONE_END} (LINE|BRANCH|TRANSFORMER)| TERMINAL( OF (LINE|BRANCH))?|(?<=FROM)|(?<=TO))"
+    f"( FROM| AT)? {_ENDS}"
+)
+_WINDING = grammar(f"{_OPEN} (THREEWINDING|WND|WINDING)( AT| FROM)? {_ENDS}")
 _BUS = grammar(f"{_OPEN} BUS <bus>{_DISPATCH}")
 _DEVICE = grammar(
     rf"{_OPEN} ((?P<generator>{_GENERATOR})|LOAD|SHUNT|SWSHUNT|INDUCTIONMACHINE)( \S+)? "
@@ -40,13 +47,16 @@ _MOVE = grammar(f"MOVE {_AMOUNT} (ACTIVE |REACTIVE )?{_QUANTITY} FROM BUS <origi
 _BLOCK = grammar(r"BLOCK (TWOTERMDC|MULTITERMDC|VSCDC|FACTS|DCLINE) \S+")
 _SKIPPED = grammar(f"((LINE|BRANCH) )?(FROM )?{_ENDS}")
 _SKIPPED_BARE = grammar(r"(?P<a>\d+) (?P<b>\d+)( <circuit>)?")
+_VERBS = {*_OPEN.strip("()").split("|"), "CLOSE", "ADD", "SET", "INCREASE", "DECREASE"}
+_ACTION = re.compile(r"\w+ (BUS \S|\w+ (\S+ )?(FROM|AT)\b|\w+ (BUS |\d+ TO))")
+"""The start of an action, as opposed to the words of a name such as 'LOSS OF OPEN TIE'."""
 _MODES = ("BUSNUMBERS", "BUSNAMES", "BRANCHNAMES")
 """They say how elements are named, which each name shows by itself."""
 
 
 def read_con(path: Path, sub: Path | None, equipment: Equipment, collector: Collector) -> None:
     subsystems = Subsystems(path, sub, equipment, collector)
-    statements = read_statements(path)
+    statements = _one_to_a_line(read_statements(path))
     rules: list[Statement] = []
     skipped: set[int] = set()
     end: Statement | None = None
@@ -62,6 +72,10 @@ def read_con(path: Path, sub: Path | None, equipment: Equipment, collector: Coll
                 for action in _block(path, statement, statements)
             ]
             name = " ".join(statement.words[1:]) or statement.place
+            if not losses and len(statement.words) > 2:
+                collector.remark(
+                    statement.place, statement.text, "has no action, and loses nothing"
+                )
             collector.add(name, statement.place, losses)
             maybe_in_block = False
         elif keyword == "SKIP":
@@ -79,6 +93,28 @@ def read_con(path: Path, sub: Path | None, equipment: Equipment, collector: Coll
     expander = Rules(equipment, subsystems, skipped)
     for rule in rules:
         collector.attempt(rule.place, rule.text, partial(_expand, rule, expander, collector))
+
+
+def _one_to_a_line(statements: Iterator[Statement]) -> Iterator[Statement]:
+    """Part a line that holds an event's name and its actions, several actions, or their END."""
+    for statement in statements:
+        words = statement.words
+        opens = statement.keyword == "CONTINGENCY"
+        if len(words) < 4 or not (opens or statement.keyword in _VERBS):
+            yield statement
+            continue
+        upper = [word.upper() for word in words]
+        cuts = [
+            n
+            for n in range(2, len(words) - 2)
+            if upper[n] in _VERBS
+            and _ACTION.match(" ".join(upper[n : n + 4]))
+            and upper[n - 1] != "BUS"
+        ]
+        if (cuts or not opens) and upper[-1] == "END" and upper[-2] != "BUS":
+            cuts.append(len(words) - 1)
+        for start, stop in pairwise([0, *cuts, len(words)]):
+            yield statement._replace(words=words[start:stop])
 
 
 def _block(path: Path, opener: Statement, statements: Iterator[Statement]) -> Iterator[Statement]:
@@ -111,8 +147,13 @@ def _pass_dispatch(path: Path, statement: Statement, statements: Iterator[Statem
 
 def _apply(action: Statement, equipment: Equipment) -> Loss:
     if found := action.match(_BRANCH):
-        return equipment.branch(_ends(found), found.get("circuit") or 1)
-    if (found := action.match(_WINDING)) and "c" in found:
+        ends, circuit = _ends(found), found.get("circuit") or 1
+        at_one_end = action.keyword in ("OPENFROM", "OPENTO") or action.words[1].upper() in _SIDES
+        if at_one_end and len(ends) == 3:  # The other two windings stay joined.
+            is_far = "OPENTO" in (action.keyword, action.keyword + action.words[1].upper())
+            return equipment.winding([ends[1], ends[0], ends[2]] if is_far else ends, circuit)
+        return equipment.branch(ends, circuit)
+    if (found := action.match(_WINDING)) and ("c" in found or action.words[1].upper() == "WND"):
         return equipment.winding(_ends(found), found.get("circuit") or 1)
     if found := action.match(_BUS):
         return equipment.bus(found["bus"])

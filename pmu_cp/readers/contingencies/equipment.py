@@ -11,6 +11,7 @@ from pathlib import Path
 from pmu_cp.grid import BusId, Grid, bus_id
 from pmu_cp.readers.contingencies.events import Loss, Unknown, Unread
 from pmu_cp.readers.contingencies.inventory import Inventory, read_inventory
+from pmu_cp.readers.tables.spelling import Spellings, with_voltage
 
 _SPLITS = "left out, since opening a switch would split a bus"
 _MERGED = "taken as the loss of all the buses that closed switches join to this one"
@@ -36,6 +37,9 @@ class Equipment:
                 *(f"a single bus named {name}" if ids else f"bus {name}" for name, ids in unknown)
             )
         return [ids[0] for _, ids in found]
+
+    def has(self, name: object) -> bool:
+        return len(self._ids(name)) == 1
 
     def positions(self, bus: BusId) -> list[int]:
         """A bus that is out of service has no position, and one that switches split has several."""
@@ -204,30 +208,31 @@ class Equipment:
         return positions
 
     @cached_property
-    def _named(self) -> dict[str, dict[BusId, float | None]]:
+    def _numbered(self) -> Spellings[BusId]:
+        return Spellings((bus, bus) for bus in self._positions)
+
+    @cached_property
+    def _named(self) -> Spellings[tuple[BusId, float | None]]:
         listed = [bus for bus in self.inventory.buses if bus.name]
-        named: dict[str, dict[BusId, float | None]] = defaultdict(dict)
-        for bus in listed or self.grid.buses:
-            if bus.name and bus_id(bus.id) in self._positions:
-                named[_plain(bus.name)][bus_id(bus.id)] = bus.kv
-        return named
+        return Spellings(
+            (bus.name, (bus_id(bus.id), bus.kv))
+            for bus in listed or self.grid.buses
+            if bus.name and bus_id(bus.id) in self._positions
+        )
 
     def _ids(self, name: object) -> list[BusId]:
         if (bus := bus_id(name)) in self._positions:
             return [bus]
-        text = _plain(name)
-        if text.isdecimal() and len(text) < 18 and int(text) in self._positions:
-            return [int(text)]
-        if text in self._named:
-            return list(self._named[text])
-        # A name of full length runs into the voltage, and may itself end in digits.
-        return [
-            bus
-            for cut in range(max(1, len(text) - 8), len(text))
-            if re.fullmatch(r"\d+\.?\d*|\.\d+", text[cut:])
-            for bus, kv in self._named.get(text[:cut].strip(), {}).items()
-            if kv and math.isclose(kv, float(text[cut:]), rel_tol=1e-3)
-        ]
+        return (
+            self._numbered.find(name)
+            or [bus for bus, _ in self._named.find(name)]
+            or [
+                bus
+                for text, level in with_voltage(name)
+                for bus, kv in self._named.find(text)
+                if kv and math.isclose(kv, level, rel_tol=1e-3)
+            ]
+        )
 
 
 def _describe(ends: Sequence[object], circuit: object | None) -> str:
@@ -238,7 +243,3 @@ def _describe(ends: Sequence[object], circuit: object | None) -> str:
 
 def _circuit(circuit: object) -> str:
     return str(bus_id(circuit)).upper()
-
-
-def _plain(name: object) -> str:
-    return " ".join(str(name).upper().split())

@@ -49,6 +49,7 @@ class Collector:
     def __init__(self, path: Path, grid_name: str) -> None:
         self.path = path
         self.grid_name = grid_name
+        self.warnings: list[str] = []
         self._events: dict[str, Contingency] = {}
         self._left_out = 0
         self._unknown: dict[str, list[str]] = {}
@@ -91,7 +92,7 @@ class Collector:
         self._events[name] = Contingency(name, lines, buses)
 
     def finish(self, skip_unknown: bool) -> ContingencyList:
-        warnings = [
+        warnings = self.warnings + [
             f"{self.path}: {reason}: {listing(actions, _MOST_QUOTED)}."
             for reason, actions in self._remarks.items()
         ]

@@ -50,8 +50,22 @@ def read_statements(path: Path) -> Iterator[Statement]:
         if _COMMENT.match(text):
             continue
         found = _WORD.finditer(text if text.isascii() else text.translate(_TYPOGRAPHIC))
-        if words := [w["quoted"].strip() if w["mark"] else w[0] for w in found if not w["comment"]]:
+        words: list[str] = []
+        for word in (w for w in found if not w["comment"]):
+            if not word["mark"] and "/" in word[0] and not _is_name(word[0], words):
+                words.append(word[0].partition("/")[0])
+                break
+            words.append(word["quoted"].strip() if word["mark"] else word[0])
+        if words:
             yield Statement(number, text, words)
+
+
+def _is_name(word: str, before: list[str]) -> bool:
+    """Whether a slash is part of a name, as in the bus '2/5'. Any other starts a comment."""
+    first, last = (before[0].upper(), before[-1].upper()) if before else ("", "")
+    if last == "BUS":
+        return bool(re.fullmatch(r"\d+/\d+|\D.*", word))
+    return last in ("SUBSYSTEM", "SYSTEM") or (first == "CONTINGENCY" and "BUS" not in before[2:])
 
 
 def unclosed(path: Path, opener: Statement) -> InputError:

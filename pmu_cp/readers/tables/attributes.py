@@ -8,7 +8,9 @@ from typing import Any
 from pmu_cp.errors import listing
 from pmu_cp.grid import Bus, BusId, GridBuilder, bus_id
 from pmu_cp.grid.transformers import changes_voltage
+from pmu_cp.readers.tables.cells import flag_word, yes_or_no
 from pmu_cp.readers.tables.headings import LABELS, squashed
+from pmu_cp.readers.tables.numbers import DEGREES, KILOVOLTS, MEGAWATTS, PER_UNIT, Units
 
 POWERS = ("load", "reactive_load", "generation", "reactive_generation")
 SIZES = ("unit_mva", "generation_mva", "load_mw")
@@ -21,27 +23,20 @@ DESCRIPTIONS = (
     "latitude",
     "position",
     *LABELS,
+    "substation_number",
     "has_generator",
     "has_load",
     "has_hvdc",
     *SIZES,
 )
-NUMBERS = (
-    *SIZES,
-    "kv",
-    "x",
-    "y",
-    "longitude",
-    "latitude",
-    "injection",
-    "reactance",
-    "tap",
-    "parallel",
-    *POWERS,
-)
-_YES = "1 true yes y t x on in inservice closed active enabled wahr ja vrai oui"
-_NO = "0 false no n f off out outofservice open inactive disabled falsch nein faux non"
-_FLAGS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
+NUMBERS: dict[str, Units] = {
+    "kv": KILOVOLTS,
+    **dict.fromkeys(("longitude", "latitude"), DEGREES),
+    **dict.fromkeys(("injection", "reactance", "tap"), PER_UNIT),
+    **dict.fromkeys((*POWERS, *SIZES), MEGAWATTS),
+    **{field: {} for field in ("x", "y", "parallel")},
+}
+"""The fields that hold a number, and the units that may follow it in a table."""
 _SLACK_TYPES = ("3", "slack", "swing", "ref", "reference")
 _ACTIVE_TYPES = (*_SLACK_TYPES, "2", "pv", "gen", "generator")
 _SWITCH_TYPES = ("switch", "breaker", "circuitbreaker", "disconnector", "coupler", "buscoupler")
@@ -54,11 +49,10 @@ class BadValue(Exception):
 
 
 def flag(field: str, value: object) -> bool:
-    text = _flag_word(value)
-    if text not in _FLAGS:
-        shown = f"'{value}'" if text else "empty"
+    if (answer := yes_or_no(value)) is None:
+        shown = f"'{value}'" if flag_word(value) else "empty"
         raise BadValue(f"{field} is {shown}. Write 1 or 0")
-    return _FLAGS[text]
+    return answer
 
 
 def add_bus(builder: GridBuilder, bus: BusId, values: Mapping[str, Any]) -> None:
@@ -95,7 +89,7 @@ def description(values: Mapping[str, Any]) -> dict[str, Any]:
     for field, value in values.items():
         if field not in DESCRIPTIONS or is_empty(value):
             continue
-        if field in LABELS:
+        if field in LABELS or field == "substation_number":
             data[field] = bus_id(value)
         elif field == "name":
             data[field] = str(bus_id(value))
@@ -173,14 +167,6 @@ def warn_of_contradictions(builder: GridBuilder, buses: Iterable[Bus]) -> None:
             f"{builder.name}: taken as zero-injection, as marked, though they have an injection "
             f"or are the slack: {listing(odd)}."
         )
-
-
-def is_flag(value: object) -> bool:
-    return _flag_word(value) in _FLAGS
-
-
-def _flag_word(value: object) -> str:
-    return re.sub(r"[.,]0+$|[\s_]|(?<=[a-z])-", "", str(value).strip().lower())
 
 
 def is_empty(value: object) -> bool:

@@ -8,14 +8,19 @@ from typing import Any
 from pmu_cp.errors import InputError, counted, listing
 from pmu_cp.grid import Grid, GridBuilder
 from pmu_cp.readers.tables import attributes
-from pmu_cp.readers.tables.headings import bus_field, listed_bus_columns
+from pmu_cp.readers.tables.columns import Table
+from pmu_cp.readers.tables.headings import PLACE_HEADINGS, bus_field, listed_bus_columns
 from pmu_cp.readers.tables.records import bus_table, records
-from pmu_cp.readers.tables.sheets import read_sheets
+from pmu_cp.readers.tables.sheets import Row, read_sheets
+from pmu_cp.readers.tables.sites import is_numbering
+from pmu_cp.readers.tables.spelling import Directory, folded
 
 
 def with_bus_table(grid: Grid, path: Path) -> Grid:
     table = bus_table(read_sheets(path, listed_bus_columns), listed_bus_columns)
-    remarks = GridBuilder(path.name)
+    remarks, directory = GridBuilder(path.name), Directory(grid)
+    remarks.buses = {bus.id: bus for bus in grid.buses}
+    _prefer_names_to_row_numbers(table, directory)
     fields = table.fields(_field)
     if not fields:
         raise InputError(
@@ -23,15 +28,20 @@ def with_bus_table(grid: Grid, path: Path) -> Grid:
             "zone, owner, name, kv, longitude and latitude, or zero_injection."
         )
     changes: dict[int, dict[str, Any]] = {}
-    listed, unknown, dead = set(), [], set(grid.dead_buses)
+    listed, unknown, dead = set(), [], set(map(folded, grid.dead_buses))
+    passed_over: list[str | None] = []
     systems = set()
     for row, values in records(remarks, table, _field):
         bus = table.name(row, table.keys[0])
-        if bus in listed:
+        position = _position(table, row, values, directory, dead)
+        # Ids that a closed switch joins are one bus, and may each have a row.
+        same = bus if position is None or grid.find(bus) is not None else grid.buses[position].id
+        if same in listed:
             raise table.sheet.fault(row, f"bus {bus} is listed twice. Keep one row.")
-        listed.add(bus)
-        if (position := grid.find(bus)) is None:
-            unknown += [] if bus in dead else [bus]
+        listed.add(same)
+        passed_over.append("out of service" if position is None else None)
+        if position is None:
+            unknown += [] if folded(bus) in dead else [bus]
             continue
         try:
             stated = _stated(values)
@@ -44,6 +54,8 @@ def with_bus_table(grid: Grid, path: Path) -> Grid:
             f"{table.sheet.source}: {grid.name} has no bus {listing(unknown, 100)}. "
             "Correct or remove these rows."
         )
+    table.leave_out(passed_over)
+    remarks.notes.append(table.account())
     buses, geographic = list(grid.buses), systems == {True} if systems else grid.geographic
     if geographic != grid.geographic:
         placed = (n for n, bus in enumerate(buses) if bus.position)
@@ -67,6 +79,31 @@ def with_bus_table(grid: Grid, path: Path) -> Grid:
     )
 
 
+def _prefer_names_to_row_numbers(table: Table, directory: Directory) -> None:
+    """Under 'No.' and 'Name', the numbers may only count the rows."""
+    names = table.matching(f"{PLACE_HEADINGS['bus name']}|name")
+    is_vague = table.keys[0] in table.matching(PLACE_HEADINGS["id"])
+    if names and is_vague and is_numbering(numbers := table.written(table.keys[0])):
+        named = [directory.names.find(name) for name in table.written(names[0])]
+        if all(named) and any(directory.grid.find(n) not in b for n, b in zip(numbers, named)):
+            table.keys = names[:1]
+
+
+def _position(
+    table: Table, row: Row, values: Mapping[str, Any], directory: Directory, dead: set[str]
+) -> int | None:
+    name = table.name(row, table.keys[0])
+    if (position := directory.grid.find(name)) is not None or folded(name) in dead:
+        return position
+    places = directory.buses(name)
+    if len(places) > 1 and values.get("kv"):
+        places = directory.at_voltage(places, values["kv"]) or places
+    if len(places) > 1:
+        ids = listing(directory.grid.ids(place.buses[0] for place in places))
+        raise table.sheet.fault(row, f"'{name}' could be any of the buses {ids}. Write its id.")
+    return places[0].buses[0] if places else None
+
+
 def _field(heading: str) -> str | None:
     """What is in service, and what is connected, is for the grid file to say."""
     field = bus_field(heading)
@@ -75,6 +112,8 @@ def _field(heading: str) -> str | None:
 
 def _stated(values: Mapping[str, Any]) -> dict[str, Any]:
     stated = {key: v for key, v in attributes.description(values).items() if v is not None}
+    if "substation" in stated:  # The number of the substation that it had goes with the name.
+        stated.setdefault("substation_number", None)
     if not attributes.is_empty(mark := values.get("zero_injection")):
         stated["zero_injection"] = attributes.flag("zero_injection", mark)
     return stated

@@ -1,28 +1,25 @@
-"""The rows under a header, and their cells as ids and as numbers."""
+"""The rows under a header, their cells as names and as numbers, and an account of what was read."""
 
-import math
 import re
 from collections.abc import Callable, Sequence
 
-from pmu_cp.errors import InputError, listing
+from pmu_cp.errors import InputError, counted, listing
 from pmu_cp.grid import BusId, bus_id
-from pmu_cp.readers.tables.headings import LABELS
-from pmu_cp.readers.tables.sheets import Cell, KeyFinder, Row, Sheet, find_header, is_comment
+from pmu_cp.readers.tables.cells import Cell, is_placeholder
+from pmu_cp.readers.tables.headings import LABELS, squashed
+from pmu_cp.readers.tables.numbers import BadNumber, Money, Units, read_numbers
+from pmu_cp.readers.tables.sheets import KeyFinder, Row, Sheet, find_header, is_comment
 
-_PADDING = re.compile(r"[\s'’$€£¥]|EUR|USD|GBP|CHF")  # noqa: RUF001
-_FORMS = {
-    mark: re.compile(
-        rf"[-+]?((\d+|[1-9]\d{{0,2}}([{group}]\d{{3}})+)([{mark}]\d*)?|[{mark}]\d+)([eE][-+]?\d+)?"
-    )
-    for mark, group in (".,", ",.")
-}
 _SPREADSHEET_FAULT = re.compile(r"#(N/A|NV|[A-Z/0]+[!?])")
 _TOTAL = re.compile(r"(grand )?total:?|sum(me)?:?|gesamt:?", re.IGNORECASE)
-_NO_VALUE = ("nan", "n/a", "na", "null", "none", "-")
 _ADVICE = {
     "#DATE!": "a date. Format the column as text and enter the value again.",
     "#UNCALCULATED!": "a formula without a stored value. Open the workbook in Excel and save it.",
 }
+
+
+class Account(str):
+    """The note that says which rows and columns of a table were read."""
 
 
 class Table:
@@ -32,6 +29,13 @@ class Table:
         self.rows = rows
         self.keys: list[int] = []
         """The columns that name the bus, or the two ends of the line."""
+        self.used: set[int] = set()
+        """The other columns that were read."""
+        self.left_out: list[str] = []
+        self.remarks: list[str] = []
+        """Sentences for the account."""
+        self.warnings: list[str] = []
+        self.has_header = True
         self._require_even_rows()
 
     @classmethod
@@ -49,10 +53,22 @@ class Table:
             table.keys.append(columns[0])
         label = str(rows[-1].cells[0]) if rows else ""
         if _TOTAL.fullmatch(label) and not any(label in row.cells for row in rows[:-1]):
-            raise sheet.fault(
-                rows[-1], f"'{label}' looks like a sum. Remove the row, or move it up."
-            )
+            raise sheet.fault(rows[-1], f"'{label}' looks like a sum. Remove the row.")
+        if position:
+            table.remarks.append(f"The header is {sheet.place(top)}.")
         return table
+
+    def matching(self, pattern: str) -> list[int]:
+        """The columns whose heading, in lower case and without punctuation, is this pattern."""
+        return [n for n, text in enumerate(self.headings) if re.fullmatch(pattern, squashed(text))]
+
+    def column(self, pattern: str) -> int | None:
+        """The one column that matches, which then counts as read."""
+        found = [column for column in self.matching(pattern) if column not in self.keys]
+        if len(found) > 1:
+            raise self.same_meaning(found)
+        self.used.update(found)
+        return found[0] if found else None
 
     def fields(self, field_of: Callable[[str], str | None]) -> dict[str, int]:
         """The column of each known field."""
@@ -68,83 +84,110 @@ class Table:
         return found
 
     def same_meaning(self, columns: Sequence[int]) -> InputError:
-        names = listing(f"'{self.headings[column]}'" for column in columns)
+        names = self.quoted(columns)
         return InputError(f"{self.sheet.source}: the columns {names} mean the same. Rename one.")
+
+    def quoted(self, columns: Sequence[int]) -> str:
+        return listing(f"'{self.headings[n]}'" if self.headings[n] else n + 1 for n in columns)
 
     def cell(self, row: Row, column: int) -> Cell:
         cell = row.cells[column] if column < len(row.cells) else ""
-        if isinstance(cell, str) and _SPREADSHEET_FAULT.fullmatch(cell):
+        if isinstance(cell, str) and cell[:1] == "#" and _SPREADSHEET_FAULT.fullmatch(cell):
             advice = _ADVICE.get(cell, f"the error {cell}. Correct it.")
             raise self.sheet.fault(row, f"'{self.headings[column]}' holds {advice}")
         return cell
 
+    def written(self, column: int) -> list[Cell]:
+        """A column's cells, with the placeholders for 'none' made empty and nothing refused."""
+        cells = [row.cells[column] if column < len(row.cells) else "" for row in self.rows]
+        empty = set(filter(is_placeholder, set(cells)))
+        return ["" if cell in empty else cell for cell in cells] if empty - {""} else cells
+
+    def cells(self, column: int) -> list[Cell]:
+        """As `written`, for a column whose values count: a spreadsheet's errors are refused."""
+        cells = self.written(column)
+        for row, cell in zip(self.rows, cells):
+            if isinstance(cell, str) and cell[:1] == "#":
+                self.cell(row, column)
+        return cells
+
+    def text(self, row: Row, column: int | None) -> BusId | None:
+        """A name that may be missing."""
+        if column is None or column >= len(row.cells) or is_placeholder(row.cells[column]):
+            return None
+        return self.name(row, column)
+
     def name(self, row: Row, column: int) -> BusId:
         cell = str(self.cell(row, column))
+        if cell.isdecimal():
+            return int(cell) if cell[0] in "123456789" and len(cell) < 18 else bus_id(cell)
         if not cell:
             raise self.sheet.fault(
                 row, f"'{self.headings[column]}' is empty. Fill it in, or remove the row."
             )
         if "\n" in cell:
             raise self.sheet.fault(row, "a bus id has a line break. Check the quotation marks.")
-        return bus_id(re.sub(r"^(\d+),00?$", r"\1", cell))
+        if cell[0] == "'" and cell[1:2] in ("=", "+", "-", "@"):
+            cell = cell[1:]  # The apostrophe keeps a spreadsheet from running it as a formula.
+        return bus_id(re.sub(r"^(\d+),00?$", r"\1", cell) if "," in cell else cell)
 
-    def numbers(self, column: int, *, may_be_unknown: bool = False) -> list[float | None]:
-        """A column's numbers; None for an empty cell. The whole column shows its decimal mark."""
-        cells = [self.cell(row, column) for row in self.rows]
-        if may_be_unknown:
-            cells = ["" if str(cell).lower() in _NO_VALUE else cell for cell in cells]
-        readings = [_readings(cell) if cell != "" else {} for cell in cells]
-        marks = {".", ","}
-        for row, cell, reading in zip(self.rows, cells, readings):
-            if cell == "":
-                continue
-            if not marks & reading.keys():
-                cause = (
-                    "has another decimal mark than the rows above" if reading else "is not a number"
-                )
-                raise self.sheet.fault(
-                    row, f"'{cell}' under '{self.headings[column]}' {cause}. Correct it."
-                )
-            marks &= reading.keys()
-        for row, cell, reading in zip(self.rows, cells, readings):
-            # Semicolons suggest a locale in which 1.234 is a thousand and more.
-            doubtful = "," in str(cell) or self.sheet.delimiter == ";"
-            if len(marks) > 1 and doubtful and len(set(reading.values())) > 1:
-                low, high = sorted(reading.values(), key=abs)
-                raise self.sheet.fault(
-                    row,
-                    f"'{cell}' could be {low:g} or {high:.0f}, as the mark may separate decimals "
-                    f"or thousands. Write {cell}0 or {high:.0f}.",
-                )
-        return [reading[max(marks)] if reading else None for reading in readings]
+    def numbers(
+        self,
+        column: int,
+        units: Units | None = None,
+        money: Money | None = None,
+        *,
+        may_be_unknown: bool = False,
+    ) -> list[float | None]:
+        """A column's numbers; None for an empty cell, and for 'N/A' if it may be unknown."""
+        cells = self.cells(column) if may_be_unknown else [self.cell(r, column) for r in self.rows]
+        semicolons = self.sheet.delimiter == ";"
+        try:
+            return read_numbers(cells, units or {}, money or Money(), doubt_points=semicolons)
+        except BadNumber as fault:
+            cell, heading = cells[fault.position], self.headings[column]
+            message = f"'{cell}' under '{heading}' {fault}."
+            if self.sheet.delimiter == "," and "," in str(cell):
+                message += " Keep the quotation marks around a comma."
+            raise self.sheet.fault(self.rows[fault.position], message) from None
+
+    def leave_out(self, reasons: Sequence[str | None]) -> None:
+        """Drop each row that has a reason, and keep it for the account."""
+        rows = list(zip(self.rows, reasons, strict=True))
+        self.left_out += [f"{self.sheet.place(row)} ({why})" for row, why in rows if why]
+        self.rows = [row for row, why in rows if not why]
+
+    def warn(self, text: str) -> None:
+        self.warnings.append(f"{self.sheet.title}: {text}")
+
+    def unread(self) -> list[int]:
+        return [
+            column
+            for column, heading in enumerate(self.headings)
+            if column not in self.used and column not in self.keys
+            if heading or any(self.written(column))
+        ]
+
+    def account(self) -> Account:
+        taken, listed = len(self.rows), len(self.rows) + len(self.left_out)
+        rows = counted(listed, "row") if taken == listed else f"{taken:,} of {listed:,} rows"
+        used = self.quoted(sorted({*self.keys, *self.used}))
+        how = "Columns used" if self.has_header else "With no header, its columns are taken as"
+        parts = [f"{self.sheet.title}: took {rows}. {how}: {used}."]
+        if unread := self.unread():
+            parts.append(f"Columns not read: {self.quoted(unread)}.")
+        if self.left_out:
+            parts.append(f"Left out: {listing(self.left_out, 10)}.")
+        return Account(" ".join([*parts, *self.remarks]))
 
     def _require_even_rows(self) -> None:
         width, delimiter = len(self.headings), self.sheet.delimiter
         for row in self.rows:
             count = len(row.cells)
             if (count > width and delimiter) or (count < width and delimiter == " "):
-                cause = "a space" if delimiter == " " else "the delimiter or a decimal comma"
+                cause = "a space" if delimiter == " " else f"'{delimiter}'".replace("\t", "\\t")
                 raise self.sheet.fault(
                     row,
                     f"this row has {count} cells, and the table has {width} columns. Give every "
                     f"column a heading and a value, and put quotes around a cell with {cause}.",
                 )
-
-
-def is_number(cell: Cell) -> bool:
-    return bool(_readings(cell))
-
-
-def _readings(cell: Cell) -> dict[str, float]:
-    """What a cell is worth with each decimal mark that it allows."""
-    if not isinstance(cell, str):
-        return dict.fromkeys(".,", float(cell))
-    if re.search(r"\d\s+(?!\d{3}(?!\d))\d", cell):
-        return {}
-    text = _PADDING.sub("", cell).replace("\N{MINUS SIGN}", "-")
-    found = {
-        mark: float(text.replace(group, "").replace(mark, "."))
-        for mark, group in (".,", ",.")
-        if _FORMS[mark].fullmatch(text)
-    }
-    return found if all(map(math.isfinite, found.values())) else {}

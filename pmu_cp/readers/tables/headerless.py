@@ -4,7 +4,8 @@ from collections import Counter
 
 from pmu_cp.errors import InputError, listing
 from pmu_cp.grid import BusId, GridBuilder, bus_id
-from pmu_cp.readers.tables.columns import Table, is_number
+from pmu_cp.readers.tables.columns import Table
+from pmu_cp.readers.tables.numbers import is_number
 from pmu_cp.readers.tables.sheets import Row, Sheet, is_comment
 
 _ADD_A_HEADER = "Put a header above the rows, such as: from,to"
@@ -45,7 +46,7 @@ def without_header(builder: GridBuilder, sheet: Sheet) -> Table:
         )
     width = Counter(len(row.cells) for row in rows).most_common(1)[0][0]
     table = Table(sheet, ["from", "to", *(f"column {n + 1}" for n in range(2, width))], rows)
-    table.keys = [0, 1]
+    table.keys, table.has_header = [0, 1], False
     if width > 2 and any(row.cells[2:] != ["{}"] for row in rows):
         if ends[0] in (0, 1) and all(
             bus_id(row.cells[0]) == number for number, row in enumerate(rows, int(ends[0]))

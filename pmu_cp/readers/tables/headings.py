@@ -4,6 +4,8 @@ import re
 from collections.abc import Sequence
 from functools import lru_cache
 
+from pmu_cp.readers.tables.spelling import Kind
+
 _NOUN = "(bus|busbar|node|vertex|station|substation|knoten)"
 _NUMBER = "(id|no|nr|num|number|index|idx|code)"
 _STATUS = "(br|branch|line|bus)?(status|stat|state)|(in|is)service|(is)?(closed|active|enabled)"
@@ -57,9 +59,25 @@ _ENDS = (
     *(("von", "nach"), ("0", "1"), ("1", "2"), ("a", "b"), ("i", "j"), ("u", "v")),
 )
 _NODE_ID = f"(bus|busbar|node|vertex|knoten)({_NUMBER}|i)?|vid"
+_SUBSTATION = "(sub|substation|station|ss|umspannwerk|poste|subestaci[oó]n|subesta[cç][aã]o)s?"
+_OF_A_PMU = "(pmu|installed|existing|candidate|forbidden)?"
+PLACE_HEADINGS: dict[Kind, str] = {
+    "bus": f"{_OF_A_PMU}({_NODE_ID}|buses|nodes)",
+    "bus name": "(bus|busbar|node|knoten)(name|label)s?",
+    "substation": f"{_OF_A_PMU}{_SUBSTATION}(names?)?|nameof{_SUBSTATION}",
+    "substation number": f"{_SUBSTATION}{_NUMBER}",
+    "place": f"{_OF_A_PMU}(site|location|facility|standort)s?(name)?|names?",
+    "id": f"(site|location)?{_NUMBER}",
+}
+"""The headings of a column that names buses or substations, the surest first."""
+_KNOWN = re.compile(
+    "|".join(PLACE_HEADINGS.values())
+    + "|.*(cost|price|weight|install|year|date|comment|note|description).*|from|to"
+)
 _BUS_ID = (_NODE_ID, f"{_NOUN}({_NUMBER}|i)?", f"{_NUMBER}|site|location", f"{_NOUN}?name")
 
 
+@lru_cache(maxsize=1024, typed=True)
 def squashed(heading: object) -> str:
     """'From Bus (No.)' as 'frombusno'."""
     return re.sub(r"[\W_]+", "", str(heading)).lower()
@@ -85,7 +103,7 @@ def end_columns(headings: Sequence[object]) -> list[list[int]]:
     words = [squashed(heading) for heading in headings]
     for tail in (f"{_NUMBER}?", "name"):
         for pair in _ENDS:
-            noun = f"({_NOUN}|end|terminal|v(?=id))" + ("" if pair[0].isdigit() else "?")
+            noun = f"({_NOUN}|sub|end|terminal|v(?=id))" + ("" if pair[0].isdigit() else "?")
             patterns = (f"({noun}{_NUMBER}?{e}|{e}(end)?{noun}){tail}" for e in pair)
             found = [_matching(pattern, words) for pattern in patterns]
             if all(found):
@@ -102,8 +120,19 @@ def bus_columns(headings: Sequence[object]) -> list[list[int]]:
 def listed_bus_columns(headings: Sequence[object]) -> list[list[int]]:
     """As `bus_columns`, in a table where a substation is data about a bus."""
     words = [squashed(heading) for heading in headings]
-    patterns = (_NODE_ID, _NUMBER, "(bus|node)?name")
+    patterns = (_NODE_ID, _NUMBER, "(bus|busbar|node)?name")
     return next(([found] for pattern in patterns if (found := _matching(pattern, words))), [])
+
+
+def is_known(heading: object) -> bool:
+    """Whether a cell reads as the heading of a column in some kind of table."""
+    word = squashed(heading)
+    return bool(_KNOWN.fullmatch(word) or is_heading(word))
+
+
+def is_remark(heading: str) -> bool:
+    """Whether a column is for people only, as one headed 'note: fibre' is."""
+    return squashed(heading).startswith(("note", "comment", "remark", "description"))
 
 
 def is_heading(text: str) -> bool:

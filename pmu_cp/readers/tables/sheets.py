@@ -12,10 +12,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from pmu_cp.errors import InputError, require_extra
-from pmu_cp.readers.tables.headings import is_heading
+from pmu_cp.readers.tables.cells import Cell, Date, yes_or_no
+from pmu_cp.readers.tables.headings import is_heading, is_known, squashed
 from pmu_cp.readers.text.decoding import blamed_on, decode, read_bytes
 
-Cell = str | float
 KeyFinder = Callable[[Sequence[Cell]], list[list[int]]]
 
 _DELIMITERS = ("\t", ";", ",", "|", " ")
@@ -24,6 +24,8 @@ _SAMPLE_LINES = 200
 _LONGEST_CELL = 2**26
 """The outline of a long line, as a GIS writes it, is beyond the csv module's own limit."""
 _COMMENT = re.compile(r"(#|%|//)+\s*")
+_FAULT = re.compile(r"#[A-Z/0]+[!?]|#N/A")
+_VAGUE_HEADINGS = ("name", "id", "number", "code", "site", "location")
 _SPACED_CELL = re.compile(r""""([^"]*)"|(\{.*\}|\S+)""")
 
 
@@ -44,10 +46,16 @@ class Sheet(NamedTuple):
     def source(self) -> str:
         return f"{self.path}, sheet '{self.name}'" if self.name else str(self.path)
 
+    @property
+    def title(self) -> str:
+        """The source without its folder."""
+        return f"{self.path.name}, sheet '{self.name}'" if self.name else self.path.name
+
+    def place(self, row: Row) -> str:
+        return f"{'row' if self.name else 'line'} {row.number}"
+
     def fault(self, row: Row, message: str) -> InputError:
-        return InputError(
-            f"{self.source}, {'row' if self.name else 'line'} {row.number}: {message}"
-        )
+        return InputError(f"{self.source}, {self.place(row)}: {message}")
 
 
 def read_sheets(path: Path, keys: KeyFinder) -> list[Sheet]:
@@ -67,27 +75,43 @@ def read_sheets(path: Path, keys: KeyFinder) -> list[Sheet]:
 
 
 def find_header(sheet: Sheet, keys: KeyFinder) -> tuple[int, list[Cell]] | None:
-    """The header's position among the rows, and its headings."""
-    found = None
+    """The header's position among the rows, and its headings.
+
+    A title such as 'Bus costs' may look like a header, and so may a row that says 'No' or
+    'Bus 1'. Of such rows in a run, the first with the most known headings is the header.
+    """
+    found, most, is_spaced = None, 0, sheet.delimiter == " "
     for position, row in enumerate(sheet.rows[:_HEADER_WITHIN]):
-        cells = _spaced_headings(row.cells) if sheet.delimiter == " " else row.cells
+        cells = _spaced_headings(row.cells) if is_spaced else row.cells
         columns = keys(cells) if len(cells) > 1 else []
-        names = {cells[candidates[0]] for candidates in columns}
-        if len(names) > 1 and all(len(str(name)) == 1 for name in names):
-            # 'a,b' is a header only at the top, and if no bus is called so.
-            above = any(len(other.cells) == len(cells) for other in sheet.rows[:position])
-            below = sheet.rows[position + 1 :]
-            if above or not below or any(names.intersection(other.cells) for other in below):
-                columns = []
-        if columns:
-            found = position, cells  # A title such as 'Bus costs' may come before the header.
-        elif found:
+        if columns and not _are_buses(sheet, position, [cells[found[0]] for found in columns]):
+            words = {cells[n] for found in columns for n in found} | set(filter(is_known, cells))
+            known = sum(len(columns) > 1 or yes_or_no(word) is None for word in words)
+            if known > most or (is_spaced and known == most > 0):
+                found, most = (position, cells), known
+        # 'Name,J. Smith' above a table is no header, if a better one follows.
+        elif found and (most > 1 or squashed(found[1][0]) not in _VAGUE_HEADINGS):
             break
     return found
 
 
+def _are_buses(sheet: Sheet, position: int, names: list[Cell]) -> bool:
+    """'a,b' and 'Bus 1,Bus 2' are a header only if no bus is called so; 'a,b' only at the top."""
+    if len(names) < 2:
+        return False
+    top, below = sheet.rows[position], sheet.rows[position + 1 :]
+    if all(len(str(name)) == 1 for name in names):
+        above = any(len(other.cells) == len(top.cells) for other in sheet.rows[:position])
+        return above or not below or any(name in row.cells for row in below for name in names)
+    rows = (row for row in below if row.cells != top.cells)
+    is_numbered = all(str(name)[-1].isdigit() for name in names)
+    return is_numbered and any(name in row.cells for row in rows for name in names)
+
+
 def is_comment(sheet: Sheet, row: Row) -> bool:
-    first = str(row.cells[0])
+    first = row.cells[0]
+    if not isinstance(first, str) or first[:1] not in "#%/`" or _FAULT.fullmatch(first):
+        return False
     if first.startswith("```"):
         return True
     alone = len(row.cells) == 1 or sheet.delimiter == " "
@@ -214,4 +238,4 @@ def _cell(stored: Any, written: Any) -> Cell:
         return "#UNCALCULATED!" if written.data_type == "f" and stored.data_type == "n" else ""
     if isinstance(value, str | bool):
         return str(value).strip()
-    return value if isinstance(value, int | float) else "#DATE!"
+    return value if isinstance(value, int | float) else Date(getattr(value, "year", None))

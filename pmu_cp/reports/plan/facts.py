@@ -47,5 +47,5 @@ def proof(plan: Plan) -> Iterator[tuple[str, str]]:
     yield "Search", f"{result.seconds:,.3f} s, engine {result.engine}"
     for position, other in enumerate(result.alternatives, 2):
         yield f"Option {position}", pmu_list([pmu for pmu in other if not pmu.installed])
-    yield from (("Note", note) for note in result.notes)
+    yield from (("Note", note) for note in result.notes if note not in plan.grid.notes)
     yield "Grid SHA-256", result.grid.sha256

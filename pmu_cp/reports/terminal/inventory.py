@@ -27,7 +27,7 @@ def inventory(problem: Problem) -> dict[str, Any]:
         "islands": len(islands(grid)),
         "zero_injection": grid.ids(zero),
         "sha256": problem.source.sha256,
-        "notes": list(grid.notes),
+        "notes": list(dict.fromkeys([*grid.notes, *problem.notes])),
         "warnings": list(dict.fromkeys([*problem.warnings, *([doubt] if doubt else [])])),
         "geographic": grid.geographic,
         "attributes": attributes(problem.atlas),

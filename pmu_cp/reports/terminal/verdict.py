@@ -24,7 +24,8 @@ _MORE = "--full lists all"
 
 def show_verdict(problem: Problem, verdict: Verdict, full: bool = False) -> None:
     facts = _facts(problem, verdict, full)
-    show_facts([*heading(problem), *facts, ("", ""), *assumptions(problem)])
+    notes = (("Note", note) for note in problem.notes)
+    show_facts([*heading(problem), *facts, ("", ""), *assumptions(problem), *notes])
 
 
 def _facts(problem: Problem, v: Verdict, full: bool) -> Iterator[tuple[str, str | Text]]:

@@ -31,6 +31,14 @@ def test_a_file_in_order_gives_its_events_and_no_warning():
         ("OPEN LINE FROM BUS 1 TO BUS 2", ["1-2"]),
         ("\ttrip branch from bus 2 to 1 ckt b", ["1-2#B"]),
         ('DISCONNECT BRANCH FROM BUS 1 TO BUS 2 CIRCUIT " 1" /* ALDER', ["1-2"]),
+        ("OPEN BRANCH FROM BUS 1 TO BUS 2 CKT 1/note", ["1-2"]),
+        ("OPEN BRANCH FROM BUS 1 TO BUS 2/CKT B is the other", ["1-2"]),
+        ("OPENFROM BRANCH FROM BUS 1 TO BUS 2 CKT 1", ["1-2"]),
+        ("OPENTO LINE FROM BUS 1 TO BUS 2 CKT B", ["1-2#B"]),
+        ("OPEN TERMINAL FROM BUS 1 TO BUS 2 CKT 1", ["1-2"]),
+        ("OPEN WND FROM BUS 3 TO BUS 2 TO BUS 4 CKT 1", ["3-star:2/3/4/1"]),
+        ("OPENTO BRANCH FROM BUS 2 TO BUS 3 TO BUS 4", ["3-star:2/3/4/1"]),
+        ("OPEN LINE FROM BUS 1 TO BUS 2 TRIP LINE FROM BUS 3 TO BUS 8", ["1-2", "3-8"]),
         ("OPEN LINE FROM BUS 1, TO BUS 2, CKT 1/*ALDER", ["1-2"]),
         ("OPEN LINE FROM BUS 1 TO BUS 2 CKT \u2018B \u2019 ! typed in Word", ["1-2#B"]),
         ("OPEN LINE FROM BUS 'ALDER       230.00' TO BUS 'birch 230' CKT B", ["1-2#B"]),
@@ -207,3 +215,14 @@ def test_rules_and_their_explicit_form_agree_with_powerio(tmp_path):
 def test_a_change_table_takes_no_subsystems():
     with refused("Remove 'subsystems'"):
         read(FILES / "contab_ring.m", VALLEY, subsystems=FILES / "valley.sub")
+
+
+@pytest.mark.parametrize("end", ["\nEND", " END"])
+def test_an_action_may_stand_beside_the_event_s_name(listed, end):
+    text = f"CONTINGENCY A/B OPEN BRANCH FROM BUS 1 TO BUS 2{end}\nEND"
+    assert listed(text) == ({"A/B": ["1-2"]}, "")
+
+
+def test_an_event_without_an_action_is_warned_of(listed):
+    events, warnings = listed("CONTINGENCY 'A' LOSE 1 TO 2\nEND\nEND")
+    assert (events, "has no action" in warnings) == ({"A LOSE 1 TO 2": []}, True)

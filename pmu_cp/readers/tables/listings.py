@@ -1,0 +1,244 @@
+"""Tables that list buses, substations or lines, with or without an amount for each."""
+
+import re
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from pmu_cp.errors import InputError, listing
+from pmu_cp.grid import BusId
+from pmu_cp.readers.tables.columns import Table
+from pmu_cp.readers.tables.finding import Layout, one_column, read_table
+from pmu_cp.readers.tables.headings import is_remark, squashed
+from pmu_cp.readers.tables.numbers import MULTIPLES, Money, is_number, money_in
+from pmu_cp.readers.tables.sheets import Row, Sheet, is_comment
+from pmu_cp.readers.tables.sites import (
+    Key,
+    candidates,
+    choose_keys,
+    circuit_column,
+    end_kind,
+    key_columns,
+    lists_lines,
+    voltages,
+)
+from pmu_cp.readers.tables.spelling import Directory, Kind, is_default
+from pmu_cp.readers.tables.status import keep_counting_rows
+
+SiteName = BusId | tuple[BusId, ...]
+LineFinder = Callable[[SiteName, Kind], Sequence[int]]
+
+_COST = "cost|price|capex|kosten|coût|costo"
+AMOUNTS = {
+    "costs": ("(pmu|device)?costs?", _COST),
+    "site_cost": ("(site|visit)costs?", f"{_COST}|visit"),
+    "weights": ("weights?", "weight|priority|importance|gewicht"),
+}
+"""For each key that takes amounts, the heading of its own column, and words in others like it."""
+_UNITS = {**MULTIPLES, "%": 0.01}
+_COUNT = "pmus|(pmu)?(count|quantity|qty)|(number|num|no)(of)?pmus"
+_WIRING = ".*(channel|remote|measured|wired).*|(pmu|device)(type|model)?|model"
+
+
+class Site(NamedTuple):
+    """One row."""
+
+    row: Row
+    name: SiteName
+    """A bus, a substation, a line's label, or (from, to[, circuit])."""
+    kind: Kind
+    kv: float | None
+    amount: float
+    """Its cost or weight; in a list, how many PMUs it stands for."""
+
+    @property
+    def label(self) -> str:
+        if isinstance(self.name, tuple):
+            return "-".join(map(str, self.name[:2])) + "".join(f"#{c}" for c in self.name[2:])
+        return f"{self.name} at {self.kv:g} kV" if self.kv else str(self.name)
+
+
+class Listing(NamedTuple):
+    table: Table
+    sites: list[Site]
+    of_lines: bool
+
+
+def read_listing(path: Path, key: str, directory: Directory, find_lines: LineFinder) -> Listing:
+    """The rows that count for a scenario's `key`, by the names that they give."""
+    table = read_table(path, _layout(key))
+    if not table.rows:
+        raise InputError(f"{table.sheet.source}: there is no row under the header. Add some.")
+    of_lines, circuit = lists_lines(table), None
+    if len(table.keys) == 2:
+        keys = [Key(table.keys[0], end_kind(table))]
+
+        def count(row: Row, wanted: BusId | None) -> int | None:
+            name = (*(table.text(row, n) or "" for n in table.keys), *filter(None, [wanted]))
+            return len(find_lines(name, keys[0].kind)) or None
+
+        circuit = circuit_column(table, count)
+    else:
+        keys = [Key(table.keys[0], "bus")] if of_lines else choose_keys(table, directory)
+    column = _amount_column(table, key) if key in AMOUNTS else None
+    money = Money() if column is None else _money(table, column, key)
+    _leave_out_empty_rows(table, directory)
+    # A plan that pmucp wrote says which of its PMUs are new, and all of them are its sites.
+    if not all(map(table.matching, ("installed", "status", "rule"))):
+        keep_counting_rows(table, key)
+    levels = [None] * len(table.rows) if of_lines else voltages(table)
+    amounts = (
+        _counts(table, key)
+        if column is None
+        else table.numbers(column, _UNITS, money, may_be_unknown=True)
+    )
+    sites = []
+    for row, kv, amount in zip(table.rows, levels, amounts):
+        site = Site(row, *_name(table, row, keys, circuit), kv, amount or 0)
+        if amount is None or amount < 0:
+            raise _without_amount(table, site, amount)
+        sites.append(site)
+    wiring = [n for n in table.matching(_WIRING) if n in table.unread() and any(table.written(n))]
+    if key == "installed" and wiring:
+        table.remarks.append("Each PMU is taken to measure every circuit at its site.")
+    return Listing(table, sites, of_lines)
+
+
+def _layout(key: str) -> Layout:
+    if key in AMOUNTS:
+        advice = (
+            "write a header and then each bus with its value, as in 'bus,cost' and '12,1.5'. "
+            "For lines, the header is 'from,to,cost'."
+        )
+        return Layout(key, key_columns, AMOUNTS[key][1], advice, _bare_amounts, False)
+    advice = (
+        "which column lists the buses? Give it the heading 'bus' or 'substation'; "
+        "for lines, write 'from' and 'to'."
+    )
+    name = key.rpartition(".")[2]
+    words = "install|existing|pmu" if key == "installed" else squashed(name)
+    return Layout(name, key_columns, words, advice, _bare_list)
+
+
+def _bare_list(sheet: Sheet) -> Table | None:
+    """A single column needs no heading."""
+    rows = [row for row in sheet.rows if not is_comment(sheet, row)]
+    if sheet.delimiter == " " and not all(all(map(is_number, row.cells)) for row in rows):
+        sheet, rows = one_column(sheet)
+    if any(len(row.cells) > 1 for row in rows):
+        return None
+    table = Table(sheet, ["site"], rows)
+    table.keys, table.has_header = [0], False
+    return table
+
+
+def _bare_amounts(sheet: Sheet) -> Table | None:
+    rows = [row for row in sheet.rows if not is_comment(sheet, row)]
+    start = next((n for n, row in enumerate(rows) if len(row.cells) > 1), len(rows))
+    value = "value"
+    if start < len(rows) - 1 and not any(is_number(c, _UNITS) for c in rows[start].cells):
+        value = str(rows[start].cells[-1])  # A header in unknown words: the columns go by position.
+        start += 1
+    width = len(rows[start].cells) if start < len(rows) else 0
+    if not 2 <= width <= 4 or not is_number(rows[start].cells[-1], _UNITS):
+        return None
+    headings = {2: ["site"], 3: ["from", "to"], 4: ["from", "to", "circuit"]}[width]
+    table = Table(sheet, [*headings, value], rows[start:])
+    table.keys, table.has_header = [0] if width == 2 else [0, 1], False
+    return table
+
+
+def _leave_out_empty_rows(table: Table, directory: Directory) -> None:
+    """Those that only say 'none' or '-', where no bus is called so."""
+    if "" in table.written(table.keys[0]):
+        columns = map(table.written, range(len(table.headings)))
+        table.leave_out(
+            [
+                None if set(cells) != {""} or directory.places(row.cells[0], "place") else "empty"
+                for row, *cells in zip(table.rows, *columns)
+            ]
+        )
+
+
+def _name(table: Table, row: Row, keys: list[Key], circuit: int | None) -> tuple[SiteName, Kind]:
+    if len(table.keys) == 2:
+        first = table.name(row, table.keys[0])
+        if is_default(first) and table.text(row, table.keys[1]) is None:
+            return first, "bus"
+        ends, wanted = (first, table.name(row, table.keys[1])), table.text(row, circuit)
+        return ends if wanted is None else (*ends, wanted), keys[0].kind
+    for column, kind in keys:
+        if (name := table.text(row, column)) is not None:
+            table.used.add(column)
+            return name, kind
+    return table.name(row, keys[0].column), keys[0].kind
+
+
+def _amount_column(table: Table, key: str) -> int:
+    own, like = AMOUNTS[key]
+    keys = {key.column for key in candidates(table.headings)}
+    others = [n for n in table.unread() if n not in keys and table.headings[n]]
+    others = [n for n in others if not is_remark(table.headings[n])]
+    numeric = [n for n in others if any(is_number(cell, _UNITS) for cell in table.written(n))]
+    # A heading may go on with its currency, as in 'Cost (USD)'.
+    words = {n: squashed(re.sub(r"[(\[].*", "", table.headings[n])) for n in others}
+    for pattern, columns in (
+        *((f"^({own})$", others), (f"^({like})s?$", others), (like, numeric)),
+        *(("^(value|amount)s?$", others), ("", numeric), ("", others)),
+    ):
+        if found := [n for n in columns if re.search(pattern, words[n])]:
+            break
+    if len(found) != 1:
+        raise InputError(
+            f"{table.sheet.source}: which of the columns {listing(table.headings)} has the values? "
+            f"Give it, and no other, the heading '{key.removesuffix('s')}'."
+        )
+    table.used.update(found)
+    theirs = "|".join(pattern for pattern, _ in AMOUNTS.values())
+    if not pattern and re.search(f"{theirs}|kv|year", words[found[0]]):
+        table.warn(f"the {key} are taken from {table.quoted(found)}. Is this the right table?")
+    rivals = [n for n in numeric if n not in found and re.search(_COST, words[n])]
+    if key != "weights" and (rivals := [n for n in rivals if not re.fullmatch(theirs, words[n])]):
+        table.warn(
+            f"only {table.quoted(found)} is paid; {table.quoted(rivals)} is not added to it."
+        )
+    return found[0]
+
+
+def _money(table: Table, column: int, key: str) -> Money:
+    """The currency and its multiple, from the heading or from a column of their own."""
+    money, source = money_in(table.headings[column]), table.headings[column]
+    for own in table.matching("currency|ccy|(cost)?units?") if key != "weights" else ():
+        stated = {money_in(f"({cell})"): str(cell) for cell in table.written(own) if cell != ""}
+        if len(stated) > 1:
+            raise InputError(
+                f"{table.sheet.source}: '{table.headings[own]}' has {listing(stated.values())}. "
+                "Convert the amounts to one of them."
+            )
+        for unit in stated.keys() - {Money()}:
+            table.used.add(own)
+            source = source if unit.multiple == 1 else stated[unit]
+            money = Money(money.currency or unit.currency, max(money.multiple, unit.multiple))
+    if money.multiple != 1:
+        table.warn(
+            f"the amounts are multiplied by {money.multiple:,.0f}, as '{source}' says. Write the "
+            "budget and the other costs in full."
+        )
+    return money
+
+
+def _counts(table: Table, key: str) -> list[float | None]:
+    for column in table.matching(_COUNT)[:1] if key == "installed" else ():
+        cells = [re.sub(r"[.,]0+$", "", str(cell)) for cell in table.written(column)]
+        if all(re.fullmatch(r"[1-9]\d?", cell) for cell in cells):
+            table.used.add(column)
+            return [int(cell) for cell in cells]
+    return [1] * len(table.rows)
+
+
+def _without_amount(table: Table, site: Site, amount: float | None) -> InputError:
+    if amount is not None:
+        message = "has a negative value. Write a number from 0 up."
+    else:
+        message = "has no value. Write one, or remove the row so that it takes the default."
+    return table.sheet.fault(site.row, f"{site.label} {message}")
