@@ -205,6 +205,7 @@ def test_each_word_that_a_question_suggests_does_what_it_says(listed, heading):
         "Substation,Cost,Unit\nBay,40,kEUR\ndefault,52.5,kEUR\n",
         "Bus\tPMU cost\tSite cost\n2\t1\tCHF 40'000.-\n3\t1\t40 000\ndefault\t1\t52 500\n",
         "ID,Name,Cost\n1,Bay,4e4\n2,default,52500\n",
+        "Substation,Cost\n-,(k€)\nBay,40\ndefault,52.5\n",
         "Lieu,Montant\nBay,40000\ndefault,52500\n",
         "12,40000\ndefault,52500\n",
         "Substation,Cost,Include\nBay,1,no\nBay,40000,yes\ndefault,52500,yes\n",

@@ -7,11 +7,12 @@ from pmu_cp.errors import InputError, counted, listing
 from pmu_cp.grid import BusId, bus_id
 from pmu_cp.readers.tables.cells import Cell, is_placeholder
 from pmu_cp.readers.tables.headings import LABELS, squashed
-from pmu_cp.readers.tables.numbers import BadNumber, Money, Units, read_numbers
+from pmu_cp.readers.tables.numbers import BadNumber, Money, Units, is_currency, read_numbers
 from pmu_cp.readers.tables.sheets import KeyFinder, Row, Sheet, find_header, is_comment
 
 _SPREADSHEET_FAULT = re.compile(r"#(N/A|NV|[A-Z/0]+[!?])")
 _TOTAL = re.compile(r"(grand )?total:?|sum(me)?:?|gesamt:?", re.IGNORECASE)
+_USUAL_UNITS = ("kv", "mw", "mvar", "mva", "pu", "p.u.", "deg", "°", "km", "year", "y/n")
 _ADVICE = {
     "#DATE!": "a date. Format the column as text and enter the value again.",
     "#UNCALCULATED!": "a formula without a stored value. Open the workbook in Excel and save it.",
@@ -51,6 +52,7 @@ class Table:
             if len(columns) > 1:
                 raise table.same_meaning(columns)
             table.keys.append(columns[0])
+        table._take_in_units()
         label = str(rows[-1].cells[0]) if rows else ""
         if _TOTAL.fullmatch(label) and not any(label in row.cells for row in rows[:-1]):
             raise sheet.fault(rows[-1], f"'{label}' looks like a sum. Remove the row.")
@@ -115,7 +117,13 @@ class Table:
         """A name that may be missing."""
         if column is None or column >= len(row.cells) or is_placeholder(row.cells[column]):
             return None
-        return self.name(row, column)
+        cell = row.cells[column]
+        # A spreadsheet wraps a long name over several lines.
+        return (
+            " ".join(cell.split())
+            if isinstance(cell, str) and "\n" in cell
+            else self.name(row, column)
+        )
 
     def name(self, row: Row, column: int) -> BusId:
         cell = str(self.cell(row, column))
@@ -179,6 +187,19 @@ class Table:
         if self.left_out:
             parts.append(f"Left out: {listing(self.left_out, 10)}.")
         return Account(" ".join([*parts, *self.remarks]))
+
+    def _take_in_units(self) -> None:
+        """A row of units under the header belongs to it."""
+        cells = self.rows[0].cells if self.rows else []
+        units = {
+            n: str(cell).strip("()[]") for n, cell in enumerate(cells) if not is_placeholder(cell)
+        }
+        money = {n: unit for n, unit in units.items() if is_currency(unit)}
+        is_usual = all(n in money or unit.lower() in _USUAL_UNITS for n, unit in units.items())
+        if units and is_usual and units.keys().isdisjoint(self.keys):
+            self.remarks.append(f"The units are in {self.sheet.place(self.rows.pop(0))}.")
+            for column, unit in money.items():
+                self.headings[column] += f" ({unit})"
 
     def _require_even_rows(self) -> None:
         width, delimiter = len(self.headings), self.sheet.delimiter

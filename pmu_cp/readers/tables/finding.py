@@ -62,6 +62,8 @@ def table_among(sheets: list[Sheet], layout: Layout) -> Table:
     if not tables:
         raise InputError(f"{sheets[0].source}: {layout.advice}")
     (table,) = tables
+    if not table.rows:
+        raise InputError(f"{table.sheet.source}: there is no row under the header. Add some.")
     if others := [f"'{sheet.name}'" for sheet in sheets if sheet.name != table.sheet.name]:
         table.remarks.append(f"Other sheets: {listing(others)}.")
     return table

@@ -10,6 +10,7 @@ from pmu_cp.errors import InputError, listing
 from pmu_cp.grid import BusId, Grid, GridBuilder
 from pmu_cp.readers.tables import attributes
 from pmu_cp.readers.tables.bus_data import with_bus_table
+from pmu_cp.readers.tables.cells import is_placeholder
 from pmu_cp.readers.tables.columns import Table
 from pmu_cp.readers.tables.headerless import without_header
 from pmu_cp.readers.tables.headings import (
@@ -149,6 +150,8 @@ def _line_tables(builder: GridBuilder, sheets: list[Sheet]) -> list[Table]:
 def _add_buses(builder: GridBuilder, table: Table, ends: Collection[BusId]) -> None:
     blank = []
     for bus, (row, values) in zip(_ids(table, ends), records(builder, table, bus_field)):
+        if is_placeholder(str(bus)) and bus not in ends:
+            raise table.sheet.fault(row, f"'{bus}' is no bus id. Fill it in, or remove the row.")
         if bus in builder.buses or bus in builder.dead_buses:
             raise table.sheet.fault(row, f"bus {bus} is listed twice. Keep one row.")
         try:

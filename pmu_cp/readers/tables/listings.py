@@ -67,8 +67,6 @@ class Listing(NamedTuple):
 def read_listing(path: Path, key: str, directory: Directory, find_lines: LineFinder) -> Listing:
     """The rows that count for a scenario's `key`, by the names that they give."""
     table = read_table(path, _layout(key))
-    if not table.rows:
-        raise InputError(f"{table.sheet.source}: there is no row under the header. Add some.")
     of_lines, circuit = lists_lines(table), None
     if len(table.keys) == 2:
         keys = [Key(table.keys[0], end_kind(table))]

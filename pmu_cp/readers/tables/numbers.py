@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import NamedTuple
@@ -74,6 +75,11 @@ def money_in(heading: str) -> Money:
     priced, stated = _PRICED.search(text), _STATED_MULTIPLE.search(text)
     word = (priced and (priced[1] or priced[3])) or (stated and (stated[1] or stated[2] or "k"))
     return Money(_currency(priced[2]) if priced else None, MULTIPLES[word] if word else 1)
+
+
+def is_currency(text: str) -> bool:
+    """Whether a text is a unit of money, such as 'k$'."""
+    return bool(_PRICED.fullmatch(text.lower()))
 
 
 def is_number(cell: Cell, units: Units = _NO_UNITS) -> bool:
@@ -154,7 +160,7 @@ def _reading(cell: Cell, units: Units, money: Money) -> _Reading:
         return _Reading(dict.fromkeys(".,", _times(repr(cell), money.multiple)))
     if re.search(r"\d\s+(?!\d{3}(?!\d))\d", cell):
         return _Reading({})
-    text = cell.lower().replace("\N{MINUS SIGN}", "-")
+    text = unicodedata.normalize("NFKC", cell).lower().replace("\N{MINUS SIGN}", "-")
     signs = [_currency(sign) for sign in re.findall(_CURRENCY, text)]
     text = re.sub(rf"{_CURRENCY}|[\s'\N{{RIGHT SINGLE QUOTATION MARK}}]", "", text)
     found = _WITH_UNIT.fullmatch(text)

@@ -1,6 +1,7 @@
 """Find buses and substations by what people type: any letter case, spacing or leading zeros."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Generic, Literal, NamedTuple, TypeVar
@@ -24,7 +25,7 @@ def folded(name: object) -> str:
     """The text that all spellings of a name share."""
     text = str(name)
     if not text.isascii():
-        text = str(bus_id(text)).translate(_TYPOGRAPHIC)
+        text = unicodedata.normalize("NFKC", text).translate(_TYPOGRAPHIC)
     text = " ".join(text.strip("'\" ").casefold().split())
     number = _WHOLE.fullmatch(text)
     return (number[1] or number[2].replace(",", "")) if number else text

@@ -61,7 +61,7 @@ def test_what_is_not_applied_is_warned_of(listed):
         ("from,to,id\n1,2,1\n3,8,1\n1,2,7", "does 'id' hold each line's circuit"),
         ("name,from,to,status\nA,1,2,open\nB,3,8,closed", "'status' is 'open', 'closed'"),
         ("A,1,2\nB,2,3", "Write the header"),
-        ("name,from,to\n", "no contingency could be read"),
+        ("name,from,to\n", "no row under the header"),
     ],
 )
 def test_a_broken_table_is_refused(listed, text, message):
