@@ -7,8 +7,10 @@ from typing import Any
 from pmu_cp.errors import listing
 from pmu_cp.grid import BusId
 from pmu_cp.problem.names import Names
+from pmu_cp.readers.tables.finding import OTHER_CODE_PAGE
 from pmu_cp.readers.tables.listings import Listing, Site, read_listing
 from pmu_cp.readers.tables.spelling import Place
+from pmu_cp.readers.text.decoding import looks_garbled
 from pmu_cp.scenario.selections import Condition, PmuSpec
 
 
@@ -178,4 +180,6 @@ def _ends(site: Site, lines: list[int], names: Names) -> list[tuple[BusId, ...]]
 def _fault(listed: Listing, sites: Sequence[Site], key: str, names: Names, message: str) -> None:
     sheet = listed.table.sheet
     rows = listing((sheet.place(site.row) for site in sites), 5)
+    if sheet.name is None and any(looks_garbled(site.label) for site in sites):
+        message += f" The text {OTHER_CODE_PAGE}"
     names.faults.add(key, f"{sheet.source}, {rows}: {message}")

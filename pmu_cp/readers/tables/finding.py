@@ -9,8 +9,11 @@ from pmu_cp.errors import InputError, listing
 from pmu_cp.readers.tables.columns import Table
 from pmu_cp.readers.tables.headings import squashed
 from pmu_cp.readers.tables.sheets import KeyFinder, Row, Sheet, is_comment, read_sheets
+from pmu_cp.readers.text.decoding import looks_garbled
 
+OTHER_CODE_PAGE = "seems to be in a code page other than Windows-1252. Save the file as UTF-8."
 _HEADING_WITHIN = 10
+_SAMPLE_ROWS = 200
 
 
 class Layout(NamedTuple):
@@ -64,6 +67,11 @@ def table_among(sheets: list[Sheet], layout: Layout) -> Table:
     (table,) = tables
     if not table.rows:
         raise InputError(f"{table.sheet.source}: there is no row under the header. Add some.")
+    texts = (
+        cell for row in table.rows[:_SAMPLE_ROWS] for cell in row.cells if isinstance(cell, str)
+    )
+    if table.sheet.name is None and (garbled := next(filter(looks_garbled, texts), None)):
+        table.warn(f"text such as '{garbled}' {OTHER_CODE_PAGE}")
     if others := [f"'{sheet.name}'" for sheet in sheets if sheet.name != table.sheet.name]:
         table.remarks.append(f"Other sheets: {listing(others)}.")
     return table
