@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 from pmu_cp.errors import InputError
 from pmu_cp.grid import BusId, bus_id
 from pmu_cp.readers.results import FIX, is_result_file, read_result
+from pmu_cp.readers.tables.cells import Cell
 from pmu_cp.readers.tables.headings import squashed
-from pmu_cp.readers.tables.sheets import Cell, Row, Sheet, read_sheets
+from pmu_cp.readers.tables.sheets import Row, Sheet, read_sheets
 from pmu_cp.readers.text.decoding import suffix
 
 MEASURES = {
