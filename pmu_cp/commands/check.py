@@ -1,5 +1,6 @@
 """`pmucp check`."""
 
+import os
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -12,7 +13,6 @@ from pmu_cp.commands.common import (
     Exit,
     Input,
     Json,
-    ResultFile,
     Set,
     problem_from,
     scenario_from,
@@ -20,9 +20,13 @@ from pmu_cp.commands.common import (
 )
 from pmu_cp.errors import InputError
 from pmu_cp.problem.model import Problem, Unit
+from pmu_cp.problem.plans import OpenedPlan, opened, require_fit
+from pmu_cp.readers.results import is_result_file
 from pmu_cp.reports.terminal.console import complain, print_json
 from pmu_cp.reports.terminal.verdict import show_verdict
 from pmu_cp.scenario.documents import parse_document
+from pmu_cp.scenario.earlier import EarlierPlan
+from pmu_cp.scenario.selections import PmuSpec, is_table
 
 
 def command(
@@ -35,7 +39,10 @@ def command(
             'In full: "{substation: NORTH, device: relay, channels: [5], stage: 1}".',
         ),
     ] = None,
-    result: ResultFile = None,
+    result: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Take the PMUs from a result, its CSV or its workbook."),
+    ] = None,
     solution: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="Take the PMUs from a SAT or MaxSAT solver's answer."),
@@ -56,12 +63,18 @@ def command(
 ) -> None:
     """Judge a placement or a certificate, and explain the verdict.
 
+    A result as INPUT is judged by the scenario in it, unless other PMUs are given.
+
     \b
     Examples:
       pmucp check ieee14 --pmus 2,6,9
+      pmucp check plan.json --set line_outage=non-islanding
       pmucp check ieee14 --set placement=substation --pmus 4,5
     """
-    if sum(given is not None for given in (pmus, result, solution, certificate)) != 1:
+    placements = sum(given is not None for given in (pmus, result, solution, certificate))
+    if not placements and os.path.exists(source) and is_result_file(Path(source)):
+        result = Path(source)
+    elif placements != 1:
         raise InputError(
             "Give the placement once: --pmus 2,6,9, --result FILE, --solution FILE "
             "or --certificate FILE."
@@ -112,9 +125,14 @@ def _typed(text: str) -> list[Any]:
 
 
 def _stored(problem: Problem, path: Path) -> list[Unit]:
-    result = load_result(path)
-    if result.grid.sha256 != problem.source.sha256:
-        complain("Warning", f"{path} was computed for another grid ({result.grid.name}).")
+    if is_table(str(path)):
+        pmus = opened(EarlierPlan(plan=path), "--result").pmus
+    else:
+        result = load_result(path)
+        pmus = list(map(PmuSpec.model_validate, result.pmus))
+        if result.grid.sha256 not in (problem.source.sha256, problem.scenario._origin.solved_grid):
+            complain("Warning", f"{path} was computed for another grid ({result.grid.name}).")
+    require_fit(problem, OpenedPlan(str(path), pmus))
     standing = {unit.place for unit in problem.installed}
-    units = placement(problem, result.pmus, f"{path}: pmus")
+    units = placement(problem, pmus, f"{path}: pmus")
     return [unit._replace(installed=unit.installed and unit.place in standing) for unit in units]

@@ -27,7 +27,10 @@ def exit_for(status: str) -> Exit:
     return {"infeasible": Exit.FAILED, "unknown": Exit.NO_PLACEMENT}.get(status, Exit.OK)
 
 
-OUTPUT_HELP = "Write .json, .csv, .xlsx, .html, .svg, .png, .pdf, .geojson or .kml. Repeatable."
+OUTPUT_HELP = (
+    "Write .json, .zip (the result with its grid), .csv, .xlsx, .html, .svg, .png, .pdf, .geojson "
+    "or .kml. Repeatable."
+)
 
 
 def time_option(help: str) -> Any:
@@ -47,7 +50,9 @@ def _seconds(text: str) -> float:
 Input = Annotated[
     str,
     typer.Argument(
-        metavar="INPUT", help="A scenario file, a grid file, or a bundled name such as ieee118."
+        metavar="INPUT",
+        help="A scenario file, a result for the scenario in it, a grid file, or a bundled name "
+        "such as ieee118.",
     ),
 ]
 Set = Annotated[
@@ -74,6 +79,11 @@ MeasurementsFile = Annotated[
         help="Write what a state estimator gets from the plan, as .csv: each measurement with its "
         "standard error, and the zero-injection buses.",
     ),
+]
+
+
+Stored = Annotated[
+    Path, typer.Argument(metavar="RESULT", help="A .json or .zip file written by 'pmucp solve -o'.")
 ]
 
 

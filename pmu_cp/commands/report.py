@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from pmu_cp.api.result import load_result
-from pmu_cp.commands.common import OUTPUT_HELP, MeasurementsFile, output_option
+from pmu_cp.commands.common import OUTPUT_HELP, MeasurementsFile, Stored, output_option
 from pmu_cp.errors import InputError
 from pmu_cp.reports.files.outputs import (
     require_format,
@@ -23,9 +23,7 @@ from pmu_cp.system.files import require_writable
 
 
 def command(
-    source: Annotated[
-        Path, typer.Argument(metavar="RESULT", help="A .json file written by 'pmucp solve -o'.")
-    ],
+    source: Stored,
     outputs: Annotated[
         list[Path] | None,
         output_option(f"{OUTPUT_HELP} By default RESULT.html."),
@@ -52,7 +50,7 @@ def command(
     for path in outputs:
         require_format(path)
         require_writable(path)
-        if schematic and path.suffix.lower() in (".geojson", ".kml"):
+        if schematic and path.suffix.lower() in (".geojson", ".kml", ".zip"):
             raise InputError(
                 f"{path}: this needs the coordinates that --schematic ignores. Drop it."
             )

@@ -19,6 +19,7 @@ from pmu_cp.scenario.selections import PmuSpec, is_table
 from pmu_cp.scenario.spec import Scenario
 
 _SITES_NAMED = 10
+_FIX_MISFITS = "Use the grid that it was made for, or correct those rows in its CSV."
 
 
 class OpenedPlan(NamedTuple):
@@ -88,6 +89,13 @@ def _built(content: PlanContent, through: BusId | None, name: str) -> list[PmuSp
     return [pmu for pmu in content.pmus if pmu.installed or pmu.stage in done]
 
 
+def require_fit(problem: Problem, plan: OpenedPlan) -> None:
+    """Refuse a plan whose sites or circuits the grid lacks."""
+    pmus = [] if other_placement(problem, plan) else plan.pmus
+    if misfits := [pmu for pmu in pmus if not fitted(problem, pmu)[1]]:
+        raise InputError(f"{plan.name} {no_longer_fit(problem, misfits)} {_FIX_MISFITS}")
+
+
 def installed_with(problem: Problem, names: Names, plans: Sequence[OpenedPlan]) -> list[Any]:
     """The entries of `installed`, with the plans' PMUs written out.
 
@@ -125,10 +133,7 @@ def _all_fitted(problem: Problem, names: Names, plan: OpenedPlan) -> list[PmuSpe
     pmus = [fitted(problem, pmu) for pmu in plan.pmus]
     misfits = [given for given, (_, is_whole) in zip(plan.pmus, pmus) if not is_whole]
     if misfits:
-        return refuse(
-            f"{no_longer_fit(problem, misfits)} Use the grid that it was made for, or correct "
-            "those rows in its CSV."
-        )
+        return refuse(f"{no_longer_fit(problem, misfits)} {_FIX_MISFITS}")
     devices = {device.name for device in problem.devices}
     if gone := [pmu.device for pmu in plan.pmus if pmu.device not in (None, *devices)]:
         warning = (

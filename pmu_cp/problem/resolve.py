@@ -223,6 +223,11 @@ def _warnings(problem: Problem, grids: Sequence[Grid]) -> Iterator[str]:
     derived = (
         scenario.zero_injection in ("auto", "permanent") and scenario.goal != "max-information"
     )
+    if scenario._origin.solved_grid and scenario._origin.solved_grid != problem.source.sha256:
+        yield (
+            f"{problem.source.name} is not the grid that the result was made for: its buses, "
+            "lines or zero-injection buses differ."
+        )
     for grid in grids:
         yield from grid.warnings
         if derived and not grid.knows_injections:

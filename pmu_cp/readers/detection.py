@@ -100,15 +100,10 @@ def detect(path: Path) -> str:
 
 
 def is_scenario_file(path: Path) -> bool:
-    """Tell a scenario from a grid file. A result file is neither, and is refused."""
+    """Tell a scenario from a grid file."""
     if path.is_dir():
         return False
     head = preview(read_bytes(path, _HEAD))
-    if is_result_text(head):
-        raise InputError(
-            f"{path}: this is a result, not a scenario or a grid. Draw it with 'pmucp report', "
-            "or judge it with 'pmucp check INPUT --result'."
-        )
     if _by_content(head) and not re.search(r"^grid[ \t]*:", head, re.MULTILINE):
         return False
     named_so = suffix(path) in (".yaml", ".yml", ".json")

@@ -23,7 +23,7 @@ def is_result_file(path: Path) -> bool:
     if path.is_dir():
         return False
     head = read_bytes(path, _HEAD)
-    if head.startswith(b"PK") or suffix(path) == ".zip":
+    if head.startswith(_ZIP):
         with blamed_on(path, "a zip archive"), checked_zip(read_bytes(path), path) as archive:
             return bool(_results_in(archive))
     return is_result_text(preview(head))

@@ -1,10 +1,8 @@
 """From a stored result back to its problem."""
 
 import math
-import os
-from collections.abc import Iterator
 from dataclasses import replace
-from pathlib import Path, PureWindowsPath
+from pathlib import Path
 from typing import Any
 
 from pmu_cp.api.checking import placement
@@ -15,10 +13,11 @@ from pmu_cp.grid import Grid
 from pmu_cp.problem.model import Problem
 from pmu_cp.problem.resolve import resolve
 from pmu_cp.reports.plan.model import Plan
-from pmu_cp.scenario.grid_spec import is_bundled, load_grid
+from pmu_cp.scenario.grid_spec import load_grid
 from pmu_cp.scenario.loading import load_scenario, scenario_from_data
 from pmu_cp.scenario.origin import Origin
 from pmu_cp.scenario.spec import Scenario
+from pmu_cp.scenario.stored import located, settings_of, with_cases_located
 from pmu_cp.system.memory import fewer_collections
 
 
@@ -37,58 +36,29 @@ def stored_plan(
     """
     name = str(file or "result")
     fix = f"Give the grid that was solved with {'--grid FILE' if file else 'grid='}."
-    if "grid" not in result.scenario:
-        raise InputError(f"{name}: the scenario is missing. Solve again to get a whole result.")
-    refusal = None
-    for source in _sources(result.scenario["grid"], grid, file):
-        paths = _paths(source)
-        if gone := [path for path in paths.values() if not os.path.exists(path)]:
-            refusal = refusal or f"the grid file {gone[0]} is not there"
-            continue
-        origin = Origin(f"{name}: scenario")
-        scenario = scenario_from_data({**result.scenario, "grid": source}, origin=origin)
-        found = load_grid(scenario.grid)
-        if found.sha256 == result.grid.sha256:
-            if schematic:
-                found = replace(found, buses=[bus._replace(position=None) for bus in found.buses])
-            plan = Plan(_resolved(scenario, found), result)
-            _confirm(plan, name)
-            return plan
-        other = paths.get("path", found.name)
-        refusal = (
-            f"{other} is not the grid that was solved ({result.grid.name}): "
-            "its buses, lines or zero-injection buses differ"
+    settings = with_cases_located(settings_of(result.scenario, name), file)
+    if grid is None:
+        source = located(settings["grid"], file, fix, result.grid.sha256)
+    else:  # A scenario file may be given too, for its grid.
+        source = load_scenario(grid).grid if isinstance(grid, str | Path) else grid
+    scenario = scenario_from_data({**settings, "grid": source}, origin=Origin(f"{name}: scenario"))
+    found = load_grid(scenario.grid)
+    if found.sha256 != result.grid.sha256:
+        other = getattr(scenario.grid, "path", source if isinstance(source, str) else found.name)
+        raise InputError(
+            f"{name}: {other} is not the grid that was solved ({result.grid.name}): "
+            f"its buses, lines or zero-injection buses differ. {fix}"
         )
-    raise InputError(f"{name}: {refusal}. {fix}")
+    if schematic:
+        found = replace(found, buses=[bus._replace(position=None) for bus in found.buses])
+    plan = Plan(_resolved(scenario, found), result)
+    _confirm(plan, name)
+    return plan
 
 
 def _resolved(scenario: Scenario, grid: Grid) -> Problem:
     """The grid is read once, and the scenario keeps its file's name, to guard that file."""
     return replace(resolve(scenario.replace(grid=grid)), scenario=scenario)
-
-
-def _sources(stored: Any, given: Any, file: Path | None) -> Iterator[Any]:
-    if given is not None:
-        # A scenario file may be given too, for its grid.
-        yield load_scenario(given).grid if isinstance(given, str | Path) else given
-        return
-    yield stored
-    if file and (paths := _paths(stored)):
-        for depth in (1, 2):
-            # A Windows path splits at both kinds of slash, wherever the result was made.
-            moved = {
-                key: str(file.parent.joinpath(*PureWindowsPath(path).parts[1:][-depth:]))
-                for key, path in paths.items()
-            }
-            yield {**stored, **moved} if isinstance(stored, dict) else moved["path"]
-
-
-def _paths(source: Any) -> dict[str, str]:
-    """The files that a `grid` setting names, by key: the grid's, and any bus table."""
-    keys = source if isinstance(source, dict) else {"path": source}
-    if is_bundled(source) or "path" not in keys:
-        return {}
-    return {k: str(keys[k]) for k in ("path", "buses") if isinstance(keys.get(k), str | Path)}
 
 
 def _confirm(plan: Plan, name: str) -> None:

@@ -3,11 +3,13 @@
 import copy
 import os
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from pmu_cp.errors import InputError
 from pmu_cp.readers import is_scenario_file
+from pmu_cp.readers.results import is_result_file, read_result
 from pmu_cp.readers.text.decoding import read_text
 from pmu_cp.scenario.documents import parse_document
 from pmu_cp.scenario.fields import is_amount
@@ -15,6 +17,7 @@ from pmu_cp.scenario.grid_spec import is_bundled, is_missing, missing_grid
 from pmu_cp.scenario.origin import KeyPath, Origin
 from pmu_cp.scenario.selections import is_result, is_table
 from pmu_cp.scenario.spec import Scenario
+from pmu_cp.scenario.stored import located, settings_of, with_cases_located
 
 _PATH_KEYS = ("grid", "cases", "costs", "weights", "site_cost", "contingencies")
 _BUS_LISTS = {
@@ -24,7 +27,8 @@ _BUS_LISTS = {
 
 
 def load_scenario(source: str | Path, overrides: Mapping[str, Any] | None = None) -> Scenario:
-    """Load a scenario file, or make the default scenario of a grid file or a bundled name.
+    """Load a scenario file or the scenario in a result file, .json or .zip, or make the default
+    scenario of a grid file or a bundled name.
 
     `overrides` maps dotted keys, such as "solver.seed", to values that replace the file's.
     """
@@ -33,6 +37,8 @@ def load_scenario(source: str | Path, overrides: Mapping[str, Any] | None = None
         return scenario_from_data({"grid": source}, overrides)
     if is_missing(path):
         raise InputError(missing_grid(path))
+    if is_result_file(path):
+        return _from_result(path, overrides or {})
     if not is_scenario_file(path):
         return scenario_from_data({"grid": str(path)}, overrides)
     data, lines = parse_document(read_text(path), str(path))
@@ -42,6 +48,22 @@ def load_scenario(source: str | Path, overrides: Mapping[str, Any] | None = None
         if not (key == "grid" and isinstance(data[key], dict) and "lines" in data[key]):
             data[key] = _with_anchors(data[key], path.parent, key in _PATH_KEYS)
     return scenario_from_data(data, overrides, Origin(str(path), lines))
+
+
+def _from_result(path: Path, overrides: Mapping[str, Any]) -> Scenario:
+    result = read_result(path)
+    settings = settings_of(result.get("scenario"), path)
+    summary = result.get("grid")
+    solved = summary.get("sha256") if isinstance(summary, dict) else None
+    if "grid" not in overrides:
+        fix = "Put it there, or name it with --set grid.path=FILE or --set grid.buses=FILE."
+        for key in ("grid.path", "grid.buses"):
+            if key in overrides:
+                _assign(settings, _key_path(key), overrides[key])
+        settings["grid"] = located(settings["grid"], path, fix, solved)
+    if "cases" not in overrides:
+        settings = with_cases_located(settings, path)
+    return scenario_from_data(settings, overrides, Origin(f"{path}: scenario", solved_grid=solved))
 
 
 def scenario_from_data(
@@ -57,7 +79,7 @@ def scenario_from_data(
         overridden.add(path)
     if "_origin" in settings:
         raise InputError(f"{origin.place('_origin')}: unknown key. Remove it.")
-    return Scenario(**settings, _origin=Origin(origin.file, origin.lines, frozenset(overridden)))
+    return Scenario(**settings, _origin=replace(origin, overridden=frozenset(overridden)))
 
 
 def parse_overrides(assignments: Iterable[str]) -> dict[str, Any]:

@@ -14,6 +14,8 @@ class Origin:
     lines: Mapping[KeyPath, int] = field(default_factory=dict)
     overridden: frozenset[KeyPath] = frozenset()
     """The keys that were set on the command line."""
+    solved_grid: str | None = None
+    """For the scenario of a result, the hash of the grid that was solved."""
 
     def place(self, *path: str | int) -> str:
         """'plan.yaml, line 4: solver.seed', or as much of that as is known."""

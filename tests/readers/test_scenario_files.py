@@ -59,9 +59,9 @@ def test_tables_are_found_beside_the_scenario(tmp_path, pmucp):
     assert (status, json.loads(output)["objective"]) == (0, 2)
 
 
-def test_a_result_given_as_input_is_explained(tmp_path, pmucp):
+def test_a_result_given_as_a_grid_is_explained(tmp_path, pmucp):
     pmucp("solve", FILES / "net.json", "-o", tmp_path / "result.json")
-    status, _, errors = pmucp("solve", tmp_path / "result.json")
+    status, _, errors = pmucp("solve", "ieee14", "--set", f"grid={tmp_path / 'result.json'}")
     assert status == 2
     assert "this is a result" in errors
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from pmu_cp.errors import InputError, InternalError, counted, listing, require_extra
 from pmu_cp.problem.files import input_files
 from pmu_cp.problem.model import Problem
+from pmu_cp.reports.files.archive import archive_bytes
 from pmu_cp.reports.files.tables import placement_csv
 from pmu_cp.reports.plan.model import Plan
 from pmu_cp.scenario.spec import Scenario
@@ -50,6 +51,7 @@ def _gis(kind: str, plan: Plan) -> str:
 
 _FORMATS = {
     ".json": _Format(lambda plan: json_text(plan.result.to_dict())),
+    ".zip": _Format(archive_bytes),
     ".csv": _Format(placement_csv),
     ".xlsx": _Format(_workbook),
     ".html": _Format(_page, "bokeh"),
