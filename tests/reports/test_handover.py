@@ -21,9 +21,7 @@ pytestmark = pytest.mark.filterwarnings("ignore")
 
 def solved(name):
     pandapower = pytest.importorskip("pandapower")
-    import pandapower.networks
-
-    net = getattr(pandapower.networks, name)()
+    net = getattr(pytest.importorskip("pandapower.networks"), name)()
     pandapower.runpp(net, numba=False)
     return net
 
