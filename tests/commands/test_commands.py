@@ -136,12 +136,10 @@ def test_an_exported_limit_is_exact_to_15_digits(pmucp, tmp_path, limit, fits):
         assert solver.solve() == fits
 
 
-def test_the_schema_lists_every_key_and_the_docs_describe_each(pmucp):
+def test_the_schema_lists_every_key(pmucp):
     schema = json.loads(pmucp("schema")[1])
     assert schema["required"] == ["grid"]
-    reference = (ROOT / "docs" / "scenarios.md").read_text()
-    for key in (*schema["properties"], *schema["$defs"]["Solver"]["properties"]):
-        assert f"`{key}`" in reference
+    assert schema["properties"].keys() == pmu_cp.Scenario.model_fields.keys()
 
 
 def test_a_small_solve_imports_nothing_heavy():
@@ -174,8 +172,3 @@ def test_files_of_format_1_still_open_whole():
         assert (
             check(scenario, result.pmus).objective == solve(scenario).objective == result.objective
         )
-
-
-def test_every_public_name_is_documented():
-    page = (ROOT / "docs" / "python.md").read_text()
-    assert [name for name in pmu_cp.__all__ if f"`{name}" not in page] == []

@@ -2,13 +2,17 @@
 
 import contextlib
 import io
+import os
 import re
 import shlex
+import sys
 from pathlib import Path
 from typing import NamedTuple
+from unittest.mock import patch
 
 import yaml
 
+from pmu_cp.cli import main
 from tests.support.data import ROOT
 
 _BLOCK = re.compile(r"^((?:<!-- test: [^\n]*-->\n+)*)```(\w*)\n(.*?)^```", re.S | re.M)
@@ -41,10 +45,26 @@ def words(line):
     return arguments[1:]
 
 
-def run_page(page, pmucp):
+def _pmucp(*arguments):
+    """Gives (exit status, standard output, standard error)."""
+    with (
+        patch.object(sys, "argv", ["pmucp", *arguments]),
+        patch.dict(os.environ, COLUMNS="200"),
+        contextlib.redirect_stdout(io.StringIO()) as out,
+        contextlib.redirect_stderr(io.StringIO()) as err,
+    ):
+        try:
+            main()
+        except SystemExit as ending:
+            return ending.code or 0, out.getvalue(), err.getvalue()
+
+
+def run_page(page, languages=("sh", "python", "yaml", "text")):
     """In the current folder. Gives the number of lines of output that were compared."""
     output, compared, file, names = "", 0, None, {}
     for block in blocks(page):
+        if block.language not in languages and "file" not in block.marks:
+            continue
         if "same-as" in block.marks:
             _require_same_settings(block, Path(block.marks["same-as"]))
         elif "file" in block.marks or (block.language == "yaml" and file):
@@ -52,7 +72,7 @@ def run_page(page, pmucp):
             with file.open("w" if "file" in block.marks else "a", encoding="utf-8") as stream:
                 stream.write(block.text)
         elif block.language == "sh":
-            output = _run_commands(block, pmucp)
+            output = _run_commands(block)
         elif block.language == "python":
             with contextlib.redirect_stdout(io.StringIO()) as printed:
                 exec(compile(block.text, block.place, "exec"), names)
@@ -62,11 +82,11 @@ def run_page(page, pmucp):
     return compared
 
 
-def _run_commands(block, pmucp):
+def _run_commands(block):
     output = ""
     for line in block.text.replace("\\\n", " ").splitlines():
         if line.startswith("pmucp "):
-            status, out, err = pmucp(*words(line))
+            status, out, err = _pmucp(*words(line))
             assert status == int(block.marks.get("exit", 0)), f"{block.place}: {line}\n{out}{err}"
             assert "warns" in block.marks or "Warning" not in err, f"{block.place}: {line}\n{err}"
             output += err + out

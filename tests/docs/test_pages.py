@@ -14,11 +14,11 @@ PAGES = ["README.md", "docs/tutorial.md", "docs/python.md"]
 
 
 @pytest.mark.parametrize("page", PAGES)
-def test_a_page_runs_and_prints_what_it_shows(page, pmucp, tmp_path, monkeypatch):
+def test_a_page_runs_and_prints_what_it_shows(page, tmp_path, monkeypatch):
     pytest.importorskip("bokeh", reason="needs the plots extra")
     shutil.copytree(ROOT / "scenarios", tmp_path / "scenarios")
     monkeypatch.chdir(tmp_path)
-    assert run_page(page, pmucp) > 0
+    assert run_page(page) > 0
     if page == "docs/tutorial.md":
         assert {path.suffix for path in tmp_path.glob("plan.*")} >= {".xlsx", ".html", ".kml"}
 

@@ -1,17 +1,12 @@
 """What is particular to each formulation: its traps, its bound and its size."""
 
-import re
-
 import pytest
 
 from pmu_cp import InputError, Scenario, solve
-from pmu_cp.problem.model import Problem
 from pmu_cp.problem.resolve import resolve
-from pmu_cp.search import encodings
 from pmu_cp.search.encodings import ENCODINGS, kkt, oneshot
 from pmu_cp.search.run import Run
 from pmu_cp.search.space.space import Space
-from tests.support.data import ROOT
 
 
 def encode(name, **settings):
@@ -93,19 +88,6 @@ def test_the_size_is_foreseen_within_a_factor_of_two(name, changes):
     encoding = encode(name, grid="ieee30", **changes)
     foreseen = sum(a.state_count() * encoding.row_count(a) for a in encoding.areas)
     assert 0.5 < foreseen / (len(encoding.model.rows) + len(encoding.model.linears)) < 2
-
-
-def test_the_encoding_in_the_manual_works(monkeypatch):
-    page = (ROOT / "docs" / "extending.md").read_text()
-    example = re.search(r"```python\n(class Domination.*?)```", page, re.DOTALL)[1]
-    names = {"OneShotEncoding": oneshot.OneShotEncoding, "Problem": Problem}
-    exec(example, names)
-    monkeypatch.setattr(oneshot, "DominationEncoding", names["DominationEncoding"], raising=False)
-    monkeypatch.setitem(encodings._CLASSES, "domination", ("oneshot", "DominationEncoding"))
-    scenario = Scenario(grid="ieee57", solver={"encoding": "domination"})
-    assert solve(scenario.replace(zero_injection="none")).objective == 17
-    with pytest.raises(InputError, match="domination knows no equations"):
-        solve(scenario)
 
 
 @pytest.mark.parametrize("name", ["ordering", "iteration-indexed", "kkt"])

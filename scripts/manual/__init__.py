@@ -1,0 +1,1 @@
+"""The manual's site, and its reference pages, which are written from the code."""
