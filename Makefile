@@ -17,9 +17,10 @@ lint: $(VENV)/.dev
 	$(BIN)/lint-imports
 	$(BIN)/check-jsonschema --builtin-schema vendor.github-workflows .github/workflows/*.yml
 
-# The site is written to build/site. Any warning, such as a broken link, fails the build.
+# Writes docs/reference from the code, and the site to build/site.
+# Any warning, such as a broken link, fails the build.
 docs: $(VENV)/.dev
-	$(BIN)/python -m mkdocs build --strict
+	NO_MKDOCS_2_WARNING=1 $(BIN)/python -m mkdocs build --strict
 
 bench: $(VENV)/.dev
 	$(BIN)/python -m benchmarks $(SUITES)

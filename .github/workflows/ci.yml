@@ -38,6 +38,8 @@ jobs:
       # GLPK solves exported models. The runner has a Chrome for the tests of the report page.
       - run: sudo apt-get update -qq && sudo apt-get install -y -qq glpk-utils
       - run: make ${{ matrix.targets }}
+      - name: The reference pages in the repository are current
+        run: git diff --exit-code docs/reference
 
   sdist:
     runs-on: ubuntu-latest

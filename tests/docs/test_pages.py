@@ -10,7 +10,8 @@ from pmu_cp import cli
 from tests.docs.examples import Block, require_shown, run_page, words
 from tests.support.data import ROOT
 
-PAGES = ["README.md", "docs/tutorial.md", "docs/python.md"]
+GUIDES = ["tutorial", "python", "certificates", "heuristics", "information"]
+PAGES = ["README.md", *(f"docs/{name}.md" for name in GUIDES)]
 
 
 @pytest.mark.parametrize("page", PAGES)
