@@ -36,6 +36,7 @@ nav:
       - scenarios.md
       - planning.md
       - formats.md
+      - tables.md
       - contingency-files.md
       - rules.md
       - results.md

@@ -57,7 +57,10 @@ class Formula:
         return [number for number, c in enumerate(self.clauses, 1) if true.isdisjoint(c)]
 
     def decide(self, *, time_limit: float | None = None) -> Answer:
-        """Ask a SAT solver. Once the seconds are up, the answer is what was `known` before."""
+        """Ask a SAT solver. Once the seconds are up, the answer is what was `known` before.
+
+        An `Answer` has `satisfiable`, `assignment` and `decided_by`.
+        """
         if time_limit is not None and not 0 <= time_limit < math.inf:
             raise InputError(f"time limit: {time_limit} is no number of seconds. Give 0 or more.")
         answer = None if time_limit == 0 else _ask_solver(self, time_limit)

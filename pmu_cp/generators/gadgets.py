@@ -108,20 +108,23 @@ class Gadget:
 
     @property
     def threshold(self) -> Threshold:
+        """The formula is satisfiable exactly when its `pmus` PMUs can observe `observed` buses."""
         dark = len(self.formula.clauses) * self._tail if self._design.budgeted else 0
         return Threshold(self._square_count, self._bus_count - dark)
 
     @cached_property
     def planar(self) -> bool:
+        """Whether the graph can be drawn with no lines crossing."""
         return is_planar(self.formula)
 
     @property
     def bipartite(self) -> bool:
-        """A square is a cycle of 4 + extra_zero_injection buses, and no other cycle can be odd."""
+        """True if `extra_zero_injection` is even: only a square's cycle can be odd."""
         return self.extra_zero_injection % 2 == 0
 
     @cached_property
     def grid(self) -> Grid:
+        """The graph, without coordinates."""
         paths = list(self._paths())
         everywhere = self._design.all_zero_injection
         names = dict.fromkeys(name for path in paths for name in path)
@@ -176,6 +179,7 @@ class Gadget:
 
     @property
     def scenario(self) -> Scenario:
+        """The placement problem, ready for `solve`."""
         return Scenario(grid=self.grid, **self.settings)
 
     def placement(self, assignment: Mapping[int, bool]) -> list[str]:

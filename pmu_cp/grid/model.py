@@ -87,6 +87,7 @@ class Line(NamedTuple):
 
     @property
     def transformer(self) -> bool:
+        """Whether the file that it was read from has it as a transformer."""
         return isinstance(self, Transformer)
 
 

@@ -19,7 +19,7 @@ _NO_DATA = Bus("")
 class GridFile(Spec):
     """A grid file or bundled name, with a stated format or a bus table."""
 
-    path: Path
+    path: Path = Field(description="A file, a folder or a bundled name.")
     format: str | None = Field(default=None, description=f"One of {', '.join(FORMATS)}.")
     buses: Path | None = Field(
         default=None, description="A table that adds or replaces bus data, such as substations."
@@ -29,18 +29,22 @@ class GridFile(Spec):
 class InlineBus(Spec):
     """A bus with its data."""
 
-    id: Name
-    name: str | None = None
-    kv: float | None = None
+    id: Name = Field(description="A number or a text.")
+    name: str | None = Field(default=None, description="Can stand for the id, if it is unique.")
+    kv: float | None = Field(default=None, description="The nominal voltage.")
     injection: float | None = Field(default=None, description="Generation minus load, in per unit.")
-    slack: bool = False
-    position: tuple[float, float] | None = None
+    slack: bool = Field(default=False, description="The reference bus of its island.")
+    position: tuple[float, float] | None = Field(
+        default=None, description="[x, y], or longitude and latitude."
+    )
     hidden: bool = Field(default=False, description="A three-winding transformer's star point.")
-    aliases: tuple[Name, ...] = ()
-    area: Name | None = None
-    zone: Name | None = None
-    owner: Name | None = None
-    substation: Name | None = None
+    aliases: tuple[Name, ...] = Field(
+        default=(), description="Other ids, of buses that closed switches join to it."
+    )
+    area: Name | None = Field(default=None, description="For selections and limits.")
+    zone: Name | None = Field(default=None, description="For selections and limits.")
+    owner: Name | None = Field(default=None, description="For selections and limits.")
+    substation: Name | None = Field(default=None, description="The substation that it belongs to.")
     has_generator: bool | None = Field(default=None, description="In service or not.")
     has_load: bool | None = Field(default=None, description="In service or not, of any size.")
     has_device: bool = Field(default=False, description="An HVDC terminal, an SVC or the like.")
@@ -61,12 +65,12 @@ class InlineBus(Spec):
 class InlineLine(Spec):
     """A line with its data."""
 
-    line: tuple[Name, Name]
-    circuit: Name | None = None
+    line: tuple[Name, Name] = Field(description="Its two ends.")
+    circuit: Name | None = Field(default=None, description="Tells parallel circuits apart.")
     reactance: float | None = Field(
         default=None, description="Reactance times tap ratio, in per unit."
     )
-    transformer: bool | None = None
+    transformer: bool | None = Field(default=None, description="Whether it is a transformer.")
 
 
 def _form(value: object) -> str:
@@ -89,8 +93,10 @@ class InlineGrid(Spec):
             Discriminator(_form),
         ]
     ] = Field(default=[], description="Needed only for buses with no line, or with data.")
-    zero_injection: list[Name] | None = None
-    name: str = "inline grid"
+    zero_injection: list[Name] | None = Field(
+        default=None, description="The buses with no load or source."
+    )
+    name: str = Field(default="inline grid", description="For summaries.")
     knows_transformers: bool = Field(
         default=False,
         description="No line is a transformer unless it says so. Implied if one does.",

@@ -15,17 +15,21 @@ from pmu_cp.scenario.selections import Buses, BusesOrLines
 class Device(Spec):
     """A type of PMU that is on sale."""
 
-    name: Name
+    name: Name = Field(description="Names the type in results.")
     channels: Count = Field(lt=2**31, description="The most circuits that it measures.")
-    cost: Amount
+    cost: Amount = Field(description="The price of one.")
 
 
 class Limit(Spec):
     """How many of some buses, or of their substations, have a PMU, installed ones included."""
 
-    buses: Buses = "all"
-    at_least: Count | None = Field(default=None, lt=2**31)
-    at_most: Count | None = Field(default=None, lt=2**31)
+    buses: Buses = Field(default="all", description="The buses whose PMUs are counted.")
+    at_least: Count | None = Field(
+        default=None, lt=2**31, description="The fewest of them with a PMU."
+    )
+    at_most: Count | None = Field(
+        default=None, lt=2**31, description="The most of them with a PMU."
+    )
     each: Annotated[Literal["area", "zone", "owner"], ANY_CASE] | None = Field(
         default=None, description="It holds in each of these."
     )
@@ -44,7 +48,7 @@ class Limit(Spec):
 class Critical(Spec):
     """Buses that need more than the others."""
 
-    buses: Buses
+    buses: Buses = Field(description="The buses that this holds for.")
     pmu_loss: Count | None = Field(
         default=None, lt=64, description="They are observed after losing any this many PMUs."
     )
@@ -64,9 +68,12 @@ class Critical(Spec):
 class Contingency(Spec):
     """Lines and buses that are lost at once."""
 
-    name: Name | None = None
+    name: Name | None = Field(default=None, description="Names the event in messages and reports.")
     lines: BusesOrLines = Field(default=[], description="[from, to] is all parallel circuits.")
-    buses: Buses = Field(default=[])
+    buses: Buses = Field(
+        default=[],
+        description="A lost bus takes its lines and PMUs with it, and need not be observed.",
+    )
 
     @model_validator(mode="after")
     def _takes_something(self) -> "Contingency":
@@ -78,7 +85,7 @@ class Contingency(Spec):
 class ContingencyFile(Spec):
     """A PSS/E .con file, a MATPOWER change table, or a table."""
 
-    path: Path
+    path: Path = Field(description="The file.")
     subsystems: Path | None = Field(default=None, description="The .sub file of a .con file.")
     skip_unknown: bool = Field(
         default=False, description="Warn of elements that the grid lacks, instead of stopping."
@@ -88,8 +95,8 @@ class ContingencyFile(Spec):
 class Stage(Spec):
     """One period of a roll-out."""
 
-    name: Name | None = None
-    budget: Amount
+    name: Name | None = Field(default=None, description="Such as a year; by default its number.")
+    budget: Amount = Field(description="What it adds to the money that may be spent.")
 
 
 def _as_file(value: object) -> object:

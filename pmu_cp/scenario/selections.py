@@ -55,8 +55,8 @@ def _form(value: object) -> str:
 class Range(Spec):
     """Both ends are inclusive."""
 
-    min: Amount | None = None
-    max: Amount | None = None
+    min: Amount | None = Field(default=None, description="The least value.")
+    max: Amount | None = Field(default=None, description="The greatest value.")
 
 
 _Values = Annotated[list[Name], Field(min_length=1), BeforeValidator(_one_or_more)]
@@ -139,17 +139,29 @@ class Condition(Spec):
 class PmuSpec(Spec):
     """A PMU written out as in a result."""
 
-    bus: Name | None = None
-    line: tuple[Name, Name] | None = None
-    circuit: Name | None = None
-    channels: tuple[Name, ...] | None = None
-    circuits: tuple[Name, ...] | None = None
-    installed: bool = False
-    substation: Name | None = None
-    buses: tuple[Name, ...] | None = None
-    device: Name | None = None
-    stage: Name | None = None
-    rewired: bool = False
+    bus: Name | None = Field(default=None, description="The bus of a bus PMU.")
+    line: tuple[Name, Name] | None = Field(
+        default=None, description="The two ends of a line PMU's line."
+    )
+    circuit: Name | None = Field(
+        default=None, description="Which of the parallel circuits that is."
+    )
+    channels: tuple[Name, ...] | None = Field(
+        default=None, description="The far end of each circuit that it measures."
+    )
+    circuits: tuple[Name, ...] | None = Field(
+        default=None, description="The circuit of each channel, where there is a choice."
+    )
+    installed: bool = Field(default=False, description="Whether it was there already.")
+    substation: Name | None = Field(default=None, description="The substation that it stands in.")
+    buses: tuple[Name, ...] | None = Field(
+        default=None, description="In a substation, the near end of each channel."
+    )
+    device: Name | None = Field(default=None, description="Its type, one of `devices`.")
+    stage: Name | None = Field(default=None, description="The stage of a roll-out that buys it.")
+    rewired: bool = Field(
+        default=False, description="Installed, with channels that the search chose."
+    )
 
     @model_validator(mode="before")
     @classmethod

@@ -207,13 +207,13 @@ class Scenario(Spec):
     )
     problem: ProblemName = Field(
         default="full-observe",
-        description="The goal. A named variant, such as pds, also sets defaults for other keys.",
+        description="The goal. A named variant, such as `pds`, also sets defaults for other keys.",
     )
     budget: Amount | None = Field(
         default=None,
-        description="The most that new PMUs may cost together. The max- problems require it.",
+        description="The most that new PMUs may cost together. The `max-` problems require it.",
     )
-    stages: Stages = Field(default=[], description="For roll-out: each period's budget.")
+    stages: Stages = Field(default=[], description="For roll-out: each period, or just its budget.")
     placement: Annotated[Placement, ANY_CASE] = Field(
         default="bus", description="Where a PMU goes."
     )
@@ -232,11 +232,11 @@ class Scenario(Spec):
         Discriminator(word_or_list("auto", "permanent", "all", "none")),
     ] = Field(
         default="auto",
-        description="The buses with no load or source. auto takes them from the grid; permanent "
+        description="The buses with no load or source. `auto` takes them from the grid; `permanent` "
         "also leaves out those whose load or source is out of service or of zero size.",
     )
     parallel_lines: Annotated[Literal["keep", "merge"], ANY_CASE] = Field(
-        default="keep", description="merge makes parallel circuits one line, as most papers do."
+        default="keep", description="`merge` makes parallel circuits one line, as most papers do."
     )
     cross_validation: bool = Field(
         default=False,
@@ -251,7 +251,7 @@ class Scenario(Spec):
         Discriminator(word_or_list("none", "all", "non-islanding")),
     ] = Field(
         default="none",
-        description="The goal holds after losing any one of these circuits. non-islanding means "
+        description="The goal holds after losing any one of these circuits. `non-islanding` means "
         "all those whose loss splits no island.",
     )
     contingencies: Contingencies = Field(
@@ -324,7 +324,7 @@ class Scenario(Spec):
     )
     prefer: Annotated[Literal["none", "redundancy"], ANY_CASE] = Field(
         default="none",
-        description="How to choose among optimal placements. redundancy takes one with the most "
+        description="How to choose among optimal placements. `redundancy` takes one with the most "
         "direct sightings of buses by PMUs (the index SORI).",
     )
     information: Information | None = Field(
@@ -351,6 +351,7 @@ class Scenario(Spec):
 
     @property
     def goal(self) -> Goal:
+        """The goal of its `problem`, such as full-observe for pds."""
         return VARIANTS[self.problem][0]
 
     @property

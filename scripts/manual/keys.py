@@ -24,7 +24,6 @@ _GUIDES = {
     "../planning.md#roll-out": "stages",
     "../formats.md#cost-and-weight-tables": "costs weights",
     "../information.md": "information",
-    "../accuracy.md": "noise accuracy max_error",
 }
 """The page that explains some top-level keys at length."""
 
