@@ -1,28 +1,12 @@
-"""From a stored result back to its problem."""
+"""From a stored result back to the plan that reports describe."""
 
-import math
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from pmu_cp.api.checking import placement
 from pmu_cp.api.result import Result
-from pmu_cp.checker.verdict import stage_summaries
-from pmu_cp.errors import InputError
-from pmu_cp.grid import Grid
-from pmu_cp.problem.model import Problem
-from pmu_cp.problem.resolve import resolve
+from pmu_cp.api.stored import confirmed, stored_problem
 from pmu_cp.reports.plan.model import Plan
-from pmu_cp.scenario.grid_spec import load_grid
-from pmu_cp.scenario.loading import load_scenario, scenario_from_data
-from pmu_cp.scenario.origin import Origin
-from pmu_cp.scenario.spec import Scenario
-from pmu_cp.scenario.stored import located, settings_of, with_cases_located
 from pmu_cp.system.memory import fewer_collections
-
-
-def stored_problem(result: Result) -> Problem:
-    return stored_plan(result).problem
 
 
 @fewer_collections()
@@ -31,69 +15,9 @@ def stored_plan(
 ) -> Plan:
     """`result` with the problem that it answers, once the checker has confirmed that it does.
 
-    `grid` stands in for the stored grid. `file` is where the result was read from: a grid file
-    that is gone or has changed is looked for beside it. `schematic` drops the grid's coordinates.
+    The other arguments are those of `stored_problem`.
     """
-    name = str(file or "result")
-    fix = f"Give the grid that was solved with {'--grid FILE' if file else 'grid='}."
-    settings = with_cases_located(settings_of(result.scenario, name), file)
-    if grid is None:
-        source = located(settings["grid"], file, fix, result.grid.sha256)
-    else:  # A scenario file may be given too, for its grid.
-        source = load_scenario(grid).grid if isinstance(grid, str | Path) else grid
-    scenario = scenario_from_data({**settings, "grid": source}, origin=Origin(f"{name}: scenario"))
-    found = load_grid(scenario.grid)
-    if found.sha256 != result.grid.sha256:
-        other = getattr(scenario.grid, "path", source if isinstance(source, str) else found.name)
-        raise InputError(
-            f"{name}: {other} is not the grid that was solved ({result.grid.name}): "
-            f"its buses, lines or zero-injection buses differ. {fix}"
-        )
-    if schematic:
-        found = replace(found, buses=[bus._replace(position=None) for bus in found.buses])
-    plan = Plan(_resolved(scenario, found), result)
-    _confirm(plan, name)
+    plan = Plan(stored_problem(result, grid, file, schematic=schematic), result)
+    if plan.placed:
+        plan.units, plan.judgement = confirmed(plan.problem, result, file or "result")
     return plan
-
-
-def _resolved(scenario: Scenario, grid: Grid) -> Problem:
-    """The grid is read once, and the scenario keeps its file's name, to guard that file."""
-    return replace(resolve(scenario.replace(grid=grid)), scenario=scenario)
-
-
-def _confirm(plan: Plan, name: str) -> None:
-    """A picture must not vouch for a result that was edited."""
-    if not plan.placed:
-        return
-    problem, result = plan.problem, plan.result
-    plan.units = units = placement(problem, result.pmus, f"{name}: pmus")
-    judgement = plan.judgement
-    faults = list(judgement.faults)
-    if set(problem.grid.ids(judgement.unobserved)) != set(result.unobserved) or (
-        result.observed != problem.grid.bus_count - len(judgement.unobserved)
-    ):
-        faults.append("Other buses are observed than it says.")
-    if result.cost not in (None, problem.costs.shown(problem.cost(units))):
-        faults.append("The PMUs have another cost than it says.")
-    if result.stages != stage_summaries(problem, units, judgement):
-        faults.append("The stages spend or observe otherwise than it says.")
-    if (least := result.least_cost) is not None and not (
-        0 <= least.get("bound", -1) <= least.get("cost", -1) <= (result.cost or 0)
-    ):
-        faults.append("Its least cost does not lie between its bound and the plan's cost.")
-    value, slack = problem.shown(judgement.objective), 0.0
-    if problem.goal == "max-information":
-        from pmu_cp.checker.information import information
-
-        value, slack = information(problem, units).nats, 1e-5
-    if result.objective is None:
-        faults.append("It has no objective.")
-    elif not math.isclose(value, result.objective, rel_tol=slack, abs_tol=slack):
-        faults.append(f"The objective is {value:,}, not {result.objective:,}.")
-    elif result.status == "optimal" and (result.gap is None or result.gap > slack):
-        faults.append("It says optimal, but its bound is not met.")
-    if faults:
-        raise InputError(
-            f"{name}: the placement does not match its scenario. {' '.join(faults)} "
-            "Solve again, or judge an edited placement with 'pmucp check'."
-        )

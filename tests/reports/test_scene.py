@@ -5,9 +5,9 @@ from itertools import pairwise
 import pytest
 
 from pmu_cp import FullObserve, MaxObserve, check, solve
+from pmu_cp.api.stored import stored_problem
 from pmu_cp.reports.drawing import symbols
 from pmu_cp.reports.drawing.scene import Scene
-from pmu_cp.reports.stored import stored_problem
 
 
 def scene_of(scenario):
