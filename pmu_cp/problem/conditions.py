@@ -9,6 +9,7 @@ from pmu_cp.errors import counted, listing
 from pmu_cp.grid import BusId
 from pmu_cp.grid.sizes import size_at
 from pmu_cp.problem.atlas import Atlas
+from pmu_cp.readers.tables.spelling import folded
 from pmu_cp.scenario.selections import SIZES, Condition, Range
 
 _LABELS = ("area", "zone", "owner", "substation", "name")
@@ -96,7 +97,11 @@ def _present_name(atlas: Atlas, name: BusId) -> BusId:
     """A substation that the grid does not name goes by any of its buses, as it may have in a plan
     that was stored when it was grouped otherwise. So does any, by a bus whose id is no number.
     """
-    if name in atlas.substation_named or (bus := atlas.grid.find(name)) is None:
+    if name in atlas.substation_named:
+        return name
+    if len(found := atlas.directory.substations(name)) == 1 and found[0].substation is not None:
+        return found[0].substation
+    if (bus := atlas.grid.find(name)) is None:
         return name
     names, _, of_bus = atlas.substations
     is_plain = of_bus[bus] in atlas.inferred or (isinstance(name, str) and of_bus[bus] >= 0)
@@ -153,6 +158,8 @@ def _accepted(
         elif not found and isinstance(value, str):
             pattern = re.compile(".*".join(map(re.escape, re.split(r"\*+", value))), re.I | re.S)
             found = {other for other in there if pattern.fullmatch(str(other))}
+        if not found and attribute in _LABELS:
+            found = {other for other in there if folded(other) == folded(value)}
         accepted |= found
         unknown += [] if found else [value]
     if unknown:

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from pmu_cp.errors import InputError
-from pmu_cp.grid import Grid
+from pmu_cp.grid import BusId, Grid
 from pmu_cp.problem.names import Names
 from pmu_cp.problem.tables import amounts_in, sites_in
 from pmu_cp.scenario.fields import Spec
@@ -48,19 +48,21 @@ def _with_lists_read(spec: Spec, names: Names, within: str = "") -> dict[str, An
             items = value if isinstance(value, list) else [value]
             # A list under 'critical.buses' is of critical buses; one under 'except' is not.
             path = {"but": "except", "buses": within, "lines": within}.get(key) or f"{within}.{key}"
-            read = [entry for item in items for entry in _entries(item, names, path.lstrip("."))]
+            devices = spec.devices if key == "installed" and isinstance(spec, Scenario) else []
+            types = [device.name for device in devices]
+            read = [e for item in items for e in _entries(item, names, path.lstrip("."), types)]
             if len(read) != len(items) or any(a is not b for a, b in zip(read, items)):
                 changes[key] = read if isinstance(value, list) else read[0]
     return changes
 
 
-def _entries(item: Any, names: Names, key: str) -> list[Any]:
+def _entries(item: Any, names: Names, key: str, devices: list[BusId]) -> list[Any]:
     if isinstance(item, Spec) and not isinstance(item, PmuSpec):
         changes = _with_lists_read(item, names, key)
         return [item.model_copy(update=changes) if changes else item]
     if not is_table(item) or names.grid.find(item) is not None or is_missing(Path(item)):
         return [item]
-    return sites_in(Path(item), key, names)
+    return sites_in(Path(item), key, names, devices)
 
 
 def _events(

@@ -13,10 +13,12 @@ from pmu_cp.readers.tables.spelling import Place
 from pmu_cp.readers.text.decoding import looks_garbled
 from pmu_cp.scenario.selections import Condition, PmuSpec
 
+_AS_BUSES = "so each is read as a bus's id."
 
-def sites_in(path: Path, key: str, names: Names) -> list[Any]:
-    """The entries of a selection."""
-    listed = _read(path, key, names)
+
+def sites_in(path: Path, key: str, names: Names, devices: Sequence[BusId] = ()) -> list[Any]:
+    """The entries of a selection. `devices` are those that an installed PMU may be."""
+    listed = _read(path, key, names, devices)
     if not listed.sites:
         names.warnings[f"{key}: no row of {listed.table.sheet.title} counts."] = None
     if listed.of_lines:
@@ -27,7 +29,9 @@ def sites_in(path: Path, key: str, names: Names) -> list[Any]:
     substations: list[BusId] = []
     in_substations = names.placement == "substation"
     for site, place in _places(listed, listed.sites, key, names, in_substations):
-        if place.substation is None or not names.atlas.knows_substations:
+        if site.device is not None:
+            entries += _with_device(listed, site, place, names) * int(site.amount)
+        elif place.substation is None or not names.atlas.knows_substations:
             # Several PMUs in a substation do not say at which of its buses they are.
             ids = [names.id_as_named(site.name, bus) for bus in place.buses]
             entries += ids * (int(site.amount) if len(ids) == 1 else 1)
@@ -38,6 +42,17 @@ def sites_in(path: Path, key: str, names: Names) -> list[Any]:
     if substations:
         entries.append(Condition.model_validate({"substation": list(dict.fromkeys(substations))}))
     return entries
+
+
+def _with_device(listed: Listing, site: Site, place: Place, names: Names) -> list[PmuSpec]:
+    if names.placement == "substation":
+        labels, _, of_bus = names.atlas.substations
+        return [PmuSpec(substation=labels[of_bus[place.buses[0]]], device=site.device)]
+    if len(place.buses) > 1:
+        ids = listing(names.grid.ids(place.buses))
+        message = f"at which of the buses {ids} is this {site.device}? Add a column 'bus'."
+        _fault(listed, [site], "installed", names, message)
+    return [PmuSpec(bus=names.grid.buses[place.buses[0]].id, device=site.device)]
 
 
 def amounts_in(path: Path, key: str, names: Names) -> dict[BusId, float]:
@@ -77,7 +92,7 @@ def _by_substation_first(listed: Listing, sites: list[Site], names: Names) -> li
         if not known and names.grid.find(s.name) is not None
     ]
     if buses and names.atlas.directory.names_substations:
-        text = f"no substation is called {listing(buses, 5)}, so each is read as a bus's id."
+        text = f"no substation is called {listing(buses, 5)}, {_AS_BUSES}"
         names.warnings[f"{listed.table.sheet.title}: {text}"] = None
     return [
         site._replace(kind="substation" if known else "bus" if site.name in buses else site.kind)
@@ -107,8 +122,8 @@ def _one_amount_each(listed: Listing, keyed: list[tuple[Site, list[BusId]]]) -> 
     return amounts
 
 
-def _read(path: Path, key: str, names: Names) -> Listing:
-    listed = read_listing(path, key, names.atlas.directory, names.line)
+def _read(path: Path, key: str, names: Names, devices: Sequence[BusId] = ()) -> Listing:
+    listed = read_listing(path, key, names.atlas.directory, names.line, devices)
     names.notes.append(f"{key}: {listed.table.account()}")
     names.warnings.update(dict.fromkeys(listed.table.warnings))
     return listed
@@ -117,10 +132,12 @@ def _read(path: Path, key: str, names: Names) -> Listing:
 def _places(
     listed: Listing, sites: Sequence[Site], key: str, names: Names, substation_first: bool
 ) -> Iterator[tuple[Site, Place]]:
-    unknown = []
+    unknown, as_buses, directory = [], [], names.atlas.directory
     for site in sites:
         if place := names.place(site.name, site.kind, site.kv, substation_first):
             yield site, place
+            if site.kind == "substation number" and directory.is_inferred(place):
+                as_buses.append(site.name)
         elif site.kv and (whole := names.place(site.name, site.kind, None, substation_first)):
             levels = sorted({names.grid.buses[bus].kv or 0 for bus in whole.buses})
             has = listing(f"{kv:g}" for kv in levels)
@@ -135,6 +152,9 @@ def _places(
         else:
             unknown.append(site)
     _warn_of_double_meanings(listed, sites, names)
+    if as_buses:
+        text = f"{names.grid.name} has no substation numbered {listing(as_buses, 5)}, {_AS_BUSES}"
+        names.warnings[f"{listed.table.sheet.title}: {text}"] = None
     if unknown:
         kind = unknown[0].kind
         noun = (

@@ -33,7 +33,7 @@ NUMBERS: dict[str, Units] = {
     "kv": KILOVOLTS,
     **dict.fromkeys(("longitude", "latitude"), DEGREES),
     **dict.fromkeys(("injection", "reactance", "tap"), PER_UNIT),
-    **dict.fromkeys((*POWERS, *SIZES), MEGAWATTS),
+    **dict.fromkeys((*POWERS, *SIZES, "plant_mva"), MEGAWATTS),
     **{field: {} for field in ("x", "y", "parallel")},
 }
 """The fields that hold a number, and the units that may follow it in a table."""

@@ -21,6 +21,7 @@ BUS_FIELDS = {
     "has_load": "hasload",
     "has_hvdc": "(has|is)?hvdc(terminal)?",
     "unit_mva": "(largest|max)?unit(size)?mva",
+    "plant_mva": "plant(size)?mva",
     "generation_mva": "(gen|generation|generator|installed)mva",
     "name": f"{_NOUN}?(name|label)",
     "zero_injection": "(is)?(zeroinjection|zeroinj|zi|zib|zin)(bus|node)?",

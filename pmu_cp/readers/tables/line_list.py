@@ -9,7 +9,7 @@ from pathlib import Path
 from pmu_cp.errors import InputError, listing
 from pmu_cp.grid import BusId, Grid, GridBuilder
 from pmu_cp.readers.tables import attributes
-from pmu_cp.readers.tables.bus_data import with_bus_table
+from pmu_cp.readers.tables.bus_data import with_bus_table, with_plant_sizes
 from pmu_cp.readers.tables.cells import is_placeholder
 from pmu_cp.readers.tables.columns import Table
 from pmu_cp.readers.tables.headerless import without_header
@@ -78,7 +78,11 @@ def read(path: Path, buses: Path | None = None) -> Grid:
         builder.add_missing_buses()
         _warn_of_spellings(builder, named)
     builder.warn_of_repeated_circuits()
-    return with_bus_table(builder.build(), buses) if buses else builder.build()
+    grid = builder.build()
+    if listed:
+        ids = (grid.find(bus) for bus in _ids(listed, named))
+        grid = with_plant_sizes(grid, listed, ids)
+    return with_bus_table(grid, buses) if buses else grid
 
 
 def _key_by_the_ends(buses: Table, ends: Collection[BusId]) -> None:
@@ -95,7 +99,9 @@ def _key_by_the_ends(buses: Table, ends: Collection[BusId]) -> None:
 def _only_adds(buses: Table, ends: Collection[BusId], has_own_list: bool) -> bool:
     """Whether a bus table describes some of the buses, and is not the list of them all."""
     fields = buses.fields(bus_field)
-    if not fields or not set(fields) <= set(attributes.DESCRIPTIONS):
+    if not fields or not set(fields) <= {*attributes.DESCRIPTIONS, "load", "plant_mva"}:
+        return False
+    if "load" in fields and not has_own_list and len(buses.rows) >= len(ends):
         return False
     return has_own_list or set(_ids(buses, ends)) < set(ends)
 

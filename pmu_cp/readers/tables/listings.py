@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from pmu_cp.errors import InputError, listing
 from pmu_cp.grid import BusId
+from pmu_cp.readers.tables.cells import yes_or_no
 from pmu_cp.readers.tables.columns import Table
 from pmu_cp.readers.tables.finding import Layout, one_column, read_table
 from pmu_cp.readers.tables.headings import is_remark, squashed
@@ -22,7 +23,7 @@ from pmu_cp.readers.tables.sites import (
     lists_lines,
     voltages,
 )
-from pmu_cp.readers.tables.spelling import Directory, Kind, is_default
+from pmu_cp.readers.tables.spelling import Directory, Kind, Spellings, is_default
 from pmu_cp.readers.tables.status import keep_counting_rows
 
 SiteName = BusId | tuple[BusId, ...]
@@ -37,7 +38,8 @@ AMOUNTS = {
 """For each key that takes amounts, the heading of its own column, and words in others like it."""
 _UNITS = {**MULTIPLES, "%": 0.01}
 _COUNT = "pmus|(pmu)?(count|quantity|qty)|(number|num|no)(of)?pmus"
-_WIRING = ".*(channel|remote|measured|wired).*|(pmu|device)(type|model)?|model"
+_DEVICE = "(pmu|device|relay)(type|model|name)?|model|type"
+_WIRING = ".*(channel|remote|measured|wired).*"
 
 
 class Site(NamedTuple):
@@ -50,6 +52,7 @@ class Site(NamedTuple):
     kv: float | None
     amount: float
     """Its cost or weight; in a list, how many PMUs it stands for."""
+    device: BusId | None = None
 
     @property
     def label(self) -> str:
@@ -64,8 +67,17 @@ class Listing(NamedTuple):
     of_lines: bool
 
 
-def read_listing(path: Path, key: str, directory: Directory, find_lines: LineFinder) -> Listing:
-    """The rows that count for a scenario's `key`, by the names that they give."""
+def read_listing(
+    path: Path,
+    key: str,
+    directory: Directory,
+    find_lines: LineFinder,
+    devices: Sequence[BusId] = (),
+) -> Listing:
+    """The rows that count for a scenario's `key`, by the names that they give.
+
+    `devices` are the scenario's, of which a column may name one for each row.
+    """
     table = read_table(path, _layout(key))
     of_lines, circuit = lists_lines(table), None
     if len(table.keys) == 2:
@@ -80,6 +92,8 @@ def read_listing(path: Path, key: str, directory: Directory, find_lines: LineFin
         keys = [Key(table.keys[0], "bus")] if of_lines else choose_keys(table, directory)
     column = _amount_column(table, key) if key in AMOUNTS else None
     money = Money() if column is None else _money(table, column, key)
+    types = Spellings((name, name) for name in devices)
+    typed = _device_column(table, types) if devices and not of_lines else None
     _leave_out_empty_rows(table, directory)
     # A plan that pmucp wrote says which of its PMUs are new, and all of them are its sites.
     if not all(map(table.matching, ("installed", "status", "rule"))):
@@ -93,12 +107,17 @@ def read_listing(path: Path, key: str, directory: Directory, find_lines: LineFin
     sites = []
     for row, kv, amount in zip(table.rows, levels, amounts):
         site = Site(row, *_name(table, row, keys, circuit), kv, amount or 0)
+        if typed is not None:
+            site = site._replace(device=_device(table, row, typed, types))
         if amount is None or amount < 0:
             raise _without_amount(table, site, amount)
         sites.append(site)
     wiring = [n for n in table.matching(_WIRING) if n in table.unread() and any(table.written(n))]
-    if key == "installed" and wiring:
-        table.remarks.append("Each PMU is taken to measure every circuit at its site.")
+    if key == "installed" and wiring and typed is None:
+        table.warn(
+            f"{table.quoted(wiring)} is not read, so each PMU is credited with every circuit that "
+            "it can measure. To give its wiring, write the table as a plan's CSV is written."
+        )
     return Listing(table, sites, of_lines)
 
 
@@ -223,6 +242,33 @@ def _money(table: Table, column: int, key: str) -> Money:
             "budget and the other costs in full."
         )
     return money
+
+
+def _device_column(table: Table, types: Spellings[BusId]) -> int | None:
+    """The one that names some of the scenario's devices, or else the one headed 'device'."""
+    columns = [n for n in table.matching(_DEVICE) if n in table.unread()]
+    found = [n for n in columns if any(map(types.find, set(table.written(n))))]
+    if found:
+        table.used.add(found[0])
+        return found[0]
+    if unknown := [n for n in columns if any(yes_or_no(c) is None for c in table.written(n) if c)]:
+        table.warn(
+            f"{table.quoted(unknown)} names none of the devices {listing(types.exact)}, so each "
+            "PMU is credited with every circuit at its site."
+        )
+    return None
+
+
+def _device(table: Table, row: Row, column: int, types: Spellings[BusId]) -> BusId | None:
+    if (name := table.text(row, column)) is None:
+        return None
+    if len(found := types.find(name)) != 1:
+        raise table.sheet.fault(
+            row,
+            f"the scenario has no device '{name}'. Write one of {listing(types.exact)}, or leave "
+            "it empty for a PMU that measures every circuit.",
+        )
+    return found[0]
 
 
 def _counts(table: Table, key: str) -> list[float | None]:

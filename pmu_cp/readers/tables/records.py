@@ -11,6 +11,7 @@ from pmu_cp.readers.tables.columns import Table
 from pmu_cp.readers.tables.finding import Layout, table_among
 from pmu_cp.readers.tables.headings import LABELS, is_remark, squashed
 from pmu_cp.readers.tables.labels import labels
+from pmu_cp.readers.tables.numbers import Money
 from pmu_cp.readers.tables.sheets import KeyFinder, Row, Sheet
 
 _BUS_SHEET = r"(bus|node)(s?e?s)?(list|data|table)?"
@@ -53,6 +54,10 @@ def records(
     for field, column in fields.items():
         if field in LABELS:
             columns |= labels(table, field, builder.buses.values())
+        elif field == "load" and not (word := squashed(table.headings[column])).endswith("pu"):
+            scale = Money(multiple=1e-3 if "kw" in word else 1)
+            loads = table.numbers(column, attributes.NUMBERS[field], scale, may_be_unknown=True)
+            columns |= {"load": loads, "load_mw": loads}
         elif field in attributes.NUMBERS:
             columns[field] = table.numbers(column, attributes.NUMBERS[field], may_be_unknown=True)
         else:

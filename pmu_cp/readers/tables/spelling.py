@@ -114,8 +114,14 @@ class Directory:
         self, name: object, loosely: bool = True, *, by_number: bool = False
     ) -> list[Place]:
         labels, numbers = self._substations
-        first, second = (numbers, labels) if by_number else (labels, numbers)
-        return first.find(name, loosely=loosely) or second.find(name, loosely=loosely)
+        named, numbered = labels.find(name, loosely=loosely), numbers.find(name, loosely=loosely)
+        if named and not by_number and not self.is_inferred(named[0]):
+            return named
+        return numbered or named
+
+    def is_inferred(self, place: Place) -> bool:
+        """Whether the grid gives no name to the substation at a place."""
+        return all(self.grid.buses[bus].substation is None for bus in place.buses)
 
     def at_voltage(self, places: Sequence[Place], kv: float) -> list[Place]:
         """The part of each place that is nearest to a voltage; all of it if the grid gives none."""
