@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from pmu_cp.api.checking import placement
+from pmu_cp.api.rejudging import may_be_outdated, regrouping_of, rejudged
 from pmu_cp.api.result import Result
 from pmu_cp.checker.judgement import Judgement, judge
 from pmu_cp.checker.verdict import stage_summaries
@@ -33,7 +34,8 @@ def stored_problem(
         source = located(settings["grid"], file, fix, result.grid.sha256)
     else:  # A scenario file may be given too, for its grid.
         source = load_scenario(grid).grid if isinstance(grid, str | Path) else grid
-    scenario = scenario_from_data({**settings, "grid": source}, origin=Origin(f"{name}: scenario"))
+    origin = Origin(f"{name}: scenario", solved_grid=result.grid.sha256)
+    scenario = scenario_from_data({**settings, "grid": source}, origin=origin)
     found = load_grid(scenario.grid)
     if found.sha256 != result.grid.sha256:
         other = getattr(scenario.grid, "path", source if isinstance(source, str) else found.name)
@@ -45,6 +47,22 @@ def stored_problem(
         found = replace(found, buses=[bus._replace(position=None) for bus in found.buses])
     # The grid is read once, and the scenario keeps its file's name, to guard that file.
     return replace(resolve(scenario.replace(grid=found)), scenario=scenario)
+
+
+def as_it_stands(
+    problem: Problem, result: Result, name: object
+) -> tuple[Result, list[Unit], Judgement]:
+    """As `confirmed`, but a result whose substations are now grouped otherwise is judged afresh.
+
+    Its first warning then says so.
+    """
+    if not regrouping_of(problem, result):
+        try:
+            return result, *confirmed(problem, result, name)
+        except InputError:
+            if not may_be_outdated(problem, result):
+                raise
+    return rejudged(problem, result, name)
 
 
 def confirmed(problem: Problem, result: Result, name: object) -> tuple[list[Unit], Judgement]:

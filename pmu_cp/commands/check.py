@@ -21,6 +21,7 @@ from pmu_cp.commands.common import (
 from pmu_cp.errors import InputError
 from pmu_cp.problem.model import Problem, Unit
 from pmu_cp.problem.plans import OpenedPlan, opened, require_fit
+from pmu_cp.problem.regrouping import regrouping_notice
 from pmu_cp.readers.results import is_result_file
 from pmu_cp.reports.terminal.console import complain, print_json
 from pmu_cp.reports.terminal.verdict import show_verdict
@@ -133,6 +134,8 @@ def _stored(problem: Problem, path: Path) -> list[Unit]:
         if result.grid.sha256 not in (problem.source.sha256, problem.scenario._origin.solved_grid):
             complain("Warning", f"{path} was computed for another grid ({result.grid.name}).")
     require_fit(problem, OpenedPlan(str(path), pmus))
+    if notice := regrouping_notice(problem, pmus):
+        complain("Warning", f"{path} {notice}")
     standing = {unit.place for unit in problem.installed}
     units = placement(problem, pmus, f"{path}: pmus")
     return [unit._replace(installed=unit.installed and unit.place in standing) for unit in units]

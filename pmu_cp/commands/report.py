@@ -55,6 +55,8 @@ def command(
                 f"{path}: this needs the coordinates that --schematic ignores. Drop it."
             )
     plan = stored_plan(result, grid, source, schematic=schematic)
+    if plan.result is not result:
+        complain("Warning", plan.result.warnings[0])
     for name in (str(source), grid or ""):
         require_outputs(outputs, name, plan.problem.scenario)
         if measurements:

@@ -12,6 +12,7 @@ from pmu_cp.grid import BusId
 from pmu_cp.grid.model import line_label
 from pmu_cp.problem.model import Problem
 from pmu_cp.problem.names import Names
+from pmu_cp.problem.regrouping import regrouped, regrouping_notice
 from pmu_cp.readers.results import FIX
 from pmu_cp.scenario.earlier import EarlierPlan, PlanContent
 from pmu_cp.scenario.grid_spec import is_missing
@@ -91,7 +92,7 @@ def _built(content: PlanContent, through: BusId | None, name: str) -> list[PmuSp
 
 def require_fit(problem: Problem, plan: OpenedPlan) -> None:
     """Refuse a plan whose sites or circuits the grid lacks."""
-    pmus = [] if other_placement(problem, plan) else plan.pmus
+    pmus = [] if other_placement(problem, plan) else regrouped(problem, plan.pmus)
     if misfits := [pmu for pmu in pmus if not fitted(problem, pmu)[1]]:
         raise InputError(f"{plan.name} {no_longer_fit(problem, misfits)} {_FIX_MISFITS}")
 
@@ -104,6 +105,9 @@ def installed_with(problem: Problem, names: Names, plans: Sequence[OpenedPlan]) 
     """
     parts = []
     for plan in plans:
+        if notice := regrouping_notice(problem, plan.pmus):
+            names.warnings[f"{names.faults.place('installed')}: {plan.name} {notice}"] = None
+            plan = plan._replace(pmus=regrouped(problem, plan.pmus))
         pmus = _all_fitted(problem, names, plan)
         bought = [pmu for pmu, given in zip(pmus, plan.pmus) if not given.installed]
         parts.append((Counter(bought), Counter(pmus) - Counter(bought)))

@@ -8,6 +8,7 @@ from pmu_cp.errors import listing
 from pmu_cp.grid import BusId
 from pmu_cp.problem.model import NO_LINE, Problem, Unit
 from pmu_cp.problem.names import Names, Selection
+from pmu_cp.problem.regrouping import regrouped
 from pmu_cp.scenario.pmu import Pmu
 from pmu_cp.scenario.selections import Condition, PmuSpec
 
@@ -17,7 +18,7 @@ def units_of(problem: Problem, names: Names, key: str, pmus: Selection) -> list[
 
     A name that is repeated stands for several PMUs; two buses of one substation stand for one.
     """
-    entries = [] if isinstance(pmus, str) else pmus
+    entries = [] if isinstance(pmus, str) else regrouped(problem, pmus)
     specs = [entry for entry in entries if not isinstance(entry, Condition)]
     specs = [
         spec

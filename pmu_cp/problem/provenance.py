@@ -11,7 +11,7 @@ from pmu_cp.scenario.spec import Scenario
 
 def remarks(scenario: Scenario, atlas: Atlas) -> Iterator[str]:
     """For the summary."""
-    if _uses_substations(scenario) and (inferred := substations_inferred(atlas)):
+    if uses_substations(scenario) and (inferred := substations_inferred(atlas)):
         yield inferred
     if scenario.placement == "substation" and atlas.junctions:
         yield f"no PMU at {counted(len(atlas.junctions), 'line junction')}"
@@ -20,7 +20,7 @@ def remarks(scenario: Scenario, atlas: Atlas) -> Iterator[str]:
 
 
 def doubts(scenario: Scenario, atlas: Atlas) -> list[str]:
-    doubt = _uses_substations(scenario) and implausible(atlas.grid, atlas.substations)
+    doubt = uses_substations(scenario) and implausible(atlas.grid, atlas.substations)
     return [doubt] if doubt else []
 
 
@@ -42,7 +42,7 @@ def size_basis(atlas: Atlas) -> str:
     return f"by their MVA ratings, or at {counted(in_mw, 'bus')} by their most MW"
 
 
-def _uses_substations(scenario: Scenario) -> bool:
+def uses_substations(scenario: Scenario) -> bool:
     return (
         scenario.placement == "substation"
         or scenario._uses("site_cost")

@@ -19,6 +19,7 @@ from pmu_cp.problem.names import Names
 from pmu_cp.problem.plans import installed_with, parted_from_plans
 from pmu_cp.problem.pmus import units_of
 from pmu_cp.problem.provenance import doubts, remarks
+from pmu_cp.problem.regrouping import with_installed_allowed, with_one_price_each
 from pmu_cp.problem.requirements import kinds
 from pmu_cp.readers.tables.columns import Account
 from pmu_cp.scenario.combinations import refuse_meaningless
@@ -48,12 +49,14 @@ def resolve(scenario: Scenario) -> Problem:
     whole = _united(scenario, [source, *others]) if merges else names.grid
     scenario, plans = parted_from_plans(scenario)
     scenario = with_files_read(scenario, whole, len(whole.lines) == len(source.lines), names)
+    scenario = with_one_price_each(scenario, names)
     problem = _without_requirements(scenario, source, grids, names)
     if plans:
         scenario = scenario.model_copy(update={"installed": installed_with(problem, names, plans)})
         problem = replace(problem, scenario=scenario)
     installed = units_of(problem, names, "installed", problem.scenario.installed)
     problem = replace(problem, installed=[unit._replace(installed=True) for unit in installed])
+    problem = with_installed_allowed(problem, names)
     requirements = [kind(problem, names) for kind in asked.values()]
     _require_possible(problem, faults)
     _require_room_for_redundancy(problem, faults)

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from pmu_cp.api.result import Result
-from pmu_cp.api.stored import confirmed, stored_problem
+from pmu_cp.api.stored import as_it_stands, stored_problem
 from pmu_cp.reports.plan.model import Plan
 from pmu_cp.system.memory import fewer_collections
 
@@ -19,5 +19,7 @@ def stored_plan(
     """
     plan = Plan(stored_problem(result, grid, file, schematic=schematic), result)
     if plan.placed:
-        plan.units, plan.judgement = confirmed(plan.problem, result, file or "result")
+        result, units, judgement = as_it_stands(plan.problem, result, file or "result")
+        plan = Plan(plan.problem, result)
+        plan.units, plan.judgement = units, judgement
     return plan
