@@ -99,7 +99,8 @@ def _plain(value: Any) -> Any:
     return [_plain(item) for item in value] if isinstance(value, list | tuple) else value
 
 
-def explain(problem: Problem, units: Sequence[Unit]) -> Verdict:
+def explain(problem: Problem, units: Sequence[Unit], *, assessing: bool = True) -> Verdict:
+    """Without `assessing`, the verdict has no errors and no critical measurements."""
     judgement = judge(problem, units)
     observation, grid = judgement.observation, problem.grid
     pmus = [named(problem, unit) for unit in units]
@@ -162,7 +163,7 @@ def explain(problem: Problem, units: Sequence[Unit]) -> Verdict:
         ],
         information=details,
         stages=stage_summaries(problem, units, judgement),
-        **verdict_keys(problem, units, judgement.unobserved),
+        **(verdict_keys(problem, units, judgement.unobserved) if assessing else {}),
     )
 
 

@@ -10,6 +10,7 @@ from pmu_cp.api.result import load_result
 from pmu_cp.commands.common import OUTPUT_HELP, MeasurementsFile, Stored, output_option
 from pmu_cp.errors import InputError
 from pmu_cp.reports.files.outputs import (
+    colour_by_error,
     require_format,
     require_geography,
     require_outputs,
@@ -37,6 +38,10 @@ def command(
     schematic: Annotated[
         bool, typer.Option("--schematic", help="Lay the grid out afresh, ignoring its coordinates.")
     ] = False,
+    by_error: Annotated[
+        bool,
+        typer.Option("--by-error", help="Colour the buses of pictures by their voltage errors."),
+    ] = False,
     measurements: MeasurementsFile = None,
 ) -> None:
     """Write a stored result as a page, a figure, a workbook or a GIS file.
@@ -61,6 +66,8 @@ def command(
         require_outputs(outputs, name, plan.problem.scenario)
         if measurements:
             require_safe_output(measurements, name, plan.problem.scenario)
+    if by_error:
+        colour_by_error(outputs, plan, "--by-error")
     further = {}
     if measurements:
         require_measurements_file(measurements, plan.problem, outputs)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pmu_cp.api.result import Result
+from pmu_cp.checker.accuracy.assessment import POOR
 from pmu_cp.checker.feasibility import fullest
 from pmu_cp.checker.judgement import judge
 from pmu_cp.errors import counted
@@ -15,7 +16,9 @@ from pmu_cp.problem.model import Problem, Unit
 from pmu_cp.reports.drawing import symbols
 from pmu_cp.reports.drawing.layout import lay_out
 from pmu_cp.reports.drawing.layout.graph import Floats, Indices, Points, ranks_within, spacing
+from pmu_cp.reports.drawing.shading import Shading
 from pmu_cp.reports.drawing.symbols import Mark, Stroke
+from pmu_cp.reports.drawing.uncertainty import Uncertainty, uncertainty
 from pmu_cp.reports.drawing.voltages import plain_strokes
 from pmu_cp.reports.plan.model import Plan, main_bus
 from pmu_cp.reports.wording.captions import printable
@@ -92,7 +95,7 @@ class Scene(Plan):
         shift = across * lane[:, None] * 0.55 * self.diameter
         return self.points[self.ends] + shift[:, None]  # type: ignore[no-any-return]
 
-    def sites(self, units: Iterable[Unit]) -> Points:
+    def spots(self, units: Iterable[Unit]) -> Points:
         """Where PMUs stand: on the buses where they measure, or halfway along their lines."""
         if self.problem.on_lines:
             return self.segments[[unit.place for unit in units]].mean(axis=1)  # type: ignore[no-any-return]
@@ -151,6 +154,37 @@ class Scene(Plan):
             for bus in buses:
                 states[bus] = mark
         return states
+
+    @cached_property
+    def uncertainty(self) -> Uncertainty | None:
+        return None if self.result.information is None else uncertainty(self.result, self.grid)
+
+    @cached_property
+    def errors(self) -> Shading | None:
+        """In percent, for the buses in scope that are observed."""
+        if self.assessment is None:
+            return None
+        values = np.full(len(self.points), np.nan)
+        shown = sorted(self._in_scope - self.observation.dark)
+        values[shown] = 100 * np.array(self.assessment.errors)[shown]
+        return Shading("Voltage error", "%", values, least_top=100 * POOR)
+
+    def shaded_marks(self, shading: Shading) -> list[Marks]:
+        """The layers of buses that a shading colours, each with its darkest last."""
+        layers = []
+        for mark, _, caption, buses in self.marks():
+            if buses is not None and mark is not symbols.STAR_POINT:
+                if shading is self.errors:
+                    buses = buses[np.isfinite(shading.values[buses])]
+                buses = buses[np.argsort(shading.values[buses], kind="stable")]
+                layers += [Marks(mark, self.points[buses], caption, buses)] if len(buses) else []
+        return layers
+
+    def poor_marks(self) -> list[Marks]:
+        """Rings around the buses whose error a summary would name."""
+        poor = self.positions(self.accuracy["poor_buses"]) if self.accuracy else []
+        caption = f"{symbols.POOR.label} ({len(poor):,})"
+        return [Marks(symbols.POOR, self.points[poor], caption)] if poor else []
 
     @cached_property
     def out_of_reach(self) -> set[int]:
@@ -246,7 +280,7 @@ class Scene(Plan):
             label = "New PMU" if mark is symbols.PMU and self.problem.installed else mark.label
             caption = f"{label} ({len(units):,}{self._whereabouts(units)})"
             if units and self.problem.on_lines:
-                layers.append(Marks(mark._replace(size=0.62), self.sites(units), caption))
+                layers.append(Marks(mark._replace(size=0.62), self.spots(units), caption))
             elif units:
                 shown = np.array(members.get(mark, []), dtype=np.int64)
                 layers.append(Marks(mark, self.points[shown], caption, shown))

@@ -50,6 +50,8 @@ BUS = Mark("Bus", "circle", 1.0, "#EEF0F2", "#8C959F")
 OUTSIDE = Mark("Out of scope", "circle", 0.9, "#F3F4F6", "#BFC6CD", "#7D8791", 0.4)
 ABSENT = Mark("Only in other cases", "circle", 0.9, WHITE, _PURPLE, MUTED)
 STAR_POINT = Mark("Transformer star point", "circle", 0.4, "#8C959F", "#8C959F")
+PLAIN_BUSES = (BUS, DIRECT, INFERRED)
+"""Under a shading these keep their shape alone."""
 
 # These go behind a bus, or around it.
 ZERO_INJECTION = Mark("Zero injection", "circle", 1.0, WHITE, INK)
@@ -59,6 +61,7 @@ FRAGILE = Mark("Dark in some event", "circle", 1.65, _PURPLE, _PURPLE)
 REQUIRED = Mark("Must be observed", "circle", 1.7, "#E4E7EB", MUTED)
 INJECTION_METER = Mark("Injection meter", "circle", 1.45, WHITE, _GREEN)
 FORBIDDEN = Mark("Forbidden site", "cross", 1.35, _VERMILION, _VERMILION)
+POOR = Mark("Error over 1%", "circle", 2.0, WHITE, _VERMILION, emphasis=1.4)
 CRITICAL_PMU = Mark("Critical PMU", "square", 1.5, _VERMILION, _VERMILION, emphasis=1.4)
 
 LINE = Stroke("Line", "#A9B1BA", 1.0)
@@ -108,5 +111,5 @@ def stage_marks(count: int) -> list[Mark]:
     return marks
 
 
-UNCERTAINTY_COLOURS = ("#FFF7D6", "#FDD072", "#F2903D", "#C94C5B", "#7A2A78", "#2B1550")
-"""Darker is less certain; lightness falls steadily."""
+SHADES = ("#FFF7D6", "#FDD072", "#F2903D", "#C94C5B", "#7A2A78", "#2B1550")
+"""For errors and uncertainties: darker is worse; lightness falls steadily."""

@@ -15,8 +15,8 @@ from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
 from pmu_cp.reports.drawing import symbols
 from pmu_cp.reports.drawing.scene import Marks, Scene
+from pmu_cp.reports.drawing.shading import Shading
 from pmu_cp.reports.drawing.symbols import Mark
-from pmu_cp.reports.drawing.uncertainty import uncertainty
 from pmu_cp.reports.figures.lettering import (
     MOST_LABELS,
     add_heading,
@@ -37,8 +37,10 @@ _LEGEND_FONT = 8.0
 _SCALE_POINTS = 13.0
 
 
-def draw_network(scene: Scene, ax: Axes, *, shaded: bool, labels: bool, title: bool) -> None:
-    """`shaded` colours the buses by their uncertainty instead of their state."""
+def draw_network(
+    scene: Scene, ax: Axes, *, shading: Shading | None, labels: bool, title: bool
+) -> None:
+    """Without a `shading`, the buses have the colours of their states."""
     low, high = scene.bounds
     ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
     ax.set_axis_off()
@@ -59,11 +61,12 @@ def draw_network(scene: Scene, ax: Axes, *, shaded: bool, labels: bool, title: b
     if pen.detailed:
         pen.arrowheads(bus / scale)
     badges = [pen.marks(layer) for layer in scene.badges()]
-    if shaded:
-        keys, inks = pen.shaded_buses()
+    if shading:
+        keys = pen.shaded_buses(shading)
+        inks = np.where(np.isfinite(shading.values), shading.inks(), inks).tolist()
     else:
         keys = [pen.marks(layer) for layer in scene.marks()][::-1]
-    if pen.detailed and not shaded and (zero := scene.outlined.sum()):
+    if pen.detailed and not shading and (zero := scene.outlined.sum()):
         keys.append(
             legend_key(symbols.ZERO_INJECTION, f"Zero injection ({zero:,})", edge_width=1.2)
         )
@@ -127,12 +130,12 @@ class _Pen:
     def size(self, mark: Mark) -> float:
         return self.bus * mark.size * (1 if self.detailed else mark.emphasis)
 
-    def marks(self, layer: Marks, fills: Any = None) -> Artist:
+    def marks(self, layer: Marks, fills: Any = None, edge: float = 0) -> Artist:
         mark = layer.mark
         width, size = self.width, self.size(mark)
         if not self.detailed:
             width = min(0.5, size / 5)
-        style: dict[str, Any] = {"linewidths": width, "edgecolors": mark.edge}
+        style: dict[str, Any] = {"linewidths": edge or width, "edgecolors": mark.edge}
         if mark.shape == "cross":
             style = {"linewidths": 1.6 * self.width}
         elif layer.buses is not None and self.detailed and fills is None:
@@ -154,29 +157,38 @@ class _Pen:
         )
         return legend_key(mark._replace(size=min(mark.size, size / self.bus)), layer.caption)
 
-    def shaded_buses(self) -> tuple[list[Artist], list[str]]:
-        """Also gives, for each bus, an ink that can be read on it."""
-        scene = self.scene
-        values = uncertainty(scene.result, scene.grid)
-        colours = LinearSegmentedColormap.from_list("uncertainty", symbols.UNCERTAINTY_COLOURS)
-        shades = ScalarMappable(LogNorm(*values.scale), colours)
-        fills = np.array(values.fills())
+    def shaded_buses(self, shading: Shading) -> list[Artist]:
+        """A PMU or a meter keeps its own colour, as a frame."""
+        scene, fills = self.scene, np.array(shading.fills())
+        shaded = {layer.mark: layer for layer in scene.shaded_marks(shading)}
         keys = []
         for layer in scene.marks():
-            if layer.buses is None or layer.mark is symbols.STAR_POINT:
+            if layer.mark not in shaded:
                 keys.append(self.marks(layer))
                 continue
-            if layer.mark is not symbols.BUS:
+            inner = shaded[layer.mark]
+            mark = inner.mark._replace(size=0.98 * inner.mark.size)
+            if layer.mark in symbols.PLAIN_BUSES:
+                mark = mark._replace(fill=symbols.WHITE, edge=symbols.BUS.edge)
+                keys += [] if layer.mark is symbols.BUS else [legend_key(mark, layer.caption)]
+            else:
                 frame = layer.mark._replace(size=1.3)
                 keys.append(self.marks(Marks(frame, layer.points, layer.caption)))
-            self.marks(layer._replace(mark=layer.mark._replace(size=0.98)), fills[layer.buses])
-        bar = self.ax.figure.colorbar(shades, cax=self.ax.inset_axes((1.02, 0.15, 0.02, 0.7)))
-        bar.set_ticks(values.ticks, labels=[f"{tick:g}°" for tick in values.ticks])
-        bar.set_label("Standard deviation of the bus angle", size=_LEGEND_FONT)
+            self.marks(inner._replace(mark=mark), fills[inner.buses])
+        rings = scene.poor_marks() if shading is scene.errors else []
+        keys = [
+            *keys[::-1],
+            *(self.marks(layer, "none", min(self.bus / 4, 1.4)) for layer in rings),
+        ]
+        colours = LinearSegmentedColormap.from_list("shades", symbols.SHADES)
+        shades = ScalarMappable(LogNorm(*shading.scale), colours)
+        bar = self.ax.figure.colorbar(shades, cax=self.ax.inset_axes((1.06, 0.15, 0.02, 0.7)))
+        bar.set_ticks(list(shading.ticks), labels=list(shading.ticks.values()))
+        bar.set_label(shading.title, size=_LEGEND_FONT)
         bar.minorticks_off()
         bar.ax.tick_params(labelsize=_LEGEND_FONT)
         bar.ax.spines["outline"].set_visible(False)
-        return keys[::-1], values.inks()
+        return keys
 
 
 def marker(mark: Mark) -> Any:

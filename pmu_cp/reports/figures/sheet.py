@@ -57,7 +57,8 @@ def figure_bytes(
     with _plain_style():
         figure = Figure(figsize=(width, total))
         ax = figure.add_axes((0, 1 - height / total, 1, height / total))
-        draw_network(scene, ax, shaded=informative, labels=True, title=title)
+        shading = scene.errors if scene.by_error else scene.uncertainty
+        draw_network(scene, ax, shading=shading, labels=True, title=title)
         if informative:
             draw_gain(scene.result, figure.add_axes((0.08, 0, 0.9, _GAIN_INCHES / total)))
         if stages:

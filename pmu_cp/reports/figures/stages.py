@@ -85,10 +85,10 @@ def _layers(scene: Scene, number: int) -> Iterator[tuple[Mark, Points]]:
     bought = (unit for unit in scene.units if not unit.installed and (unit.stage or 0) == number)
     points = (
         scene.points[sorted(seen - before)],
-        scene.sites(earlier),
+        scene.spots(earlier),
         scene.points[sorted(seen & before)],
         scene.points[sorted(scene.scope & dark)],
-        scene.sites(bought),
+        scene.spots(bought),
     )
     return zip(symbols.OF_A_STAGE, points)
 
@@ -109,7 +109,8 @@ def _draw_stage(scene: Scene, number: int, ax: Axes) -> set[Mark]:
     for mark, points in layers.items():
         is_cross = mark.shape == "cross"
         ax.scatter(
-            *points.T,
+            points[:, 0],
+            points[:, 1],
             s=(bus * mark.size) ** 2,
             marker=marker(mark),
             facecolors=mark.fill,

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from pmu_cp.errors import listing
-from pmu_cp.reports.plan import evidence
+from pmu_cp.reports.plan import accuracy, evidence
 from pmu_cp.reports.plan.model import Plan, wrapped
 from pmu_cp.reports.plan.table import Cell
 from pmu_cp.reports.wording.outcome import device_counts
@@ -23,6 +23,7 @@ def site_features(plan: Plan) -> list[Feature]:
     """One for each site and stage: a substation where the plan has them, else a bus or line."""
     problem, grid = plan.problem, plan.grid
     groups = [(visit.pmus, plan.site_cost(visit)) for visit in plan.visits if plan.by_substation]
+    critical = accuracy.critical_measurements(plan, "pmu")
     features = []
     for pmus, site_cost in groups or [([pmu], 0) for pmu in range(len(plan.units))]:
         units = [plan.units[pmu] for pmu in pmus]
@@ -35,6 +36,7 @@ def site_features(plan: Plan) -> list[Feature]:
             points = [(wrapped(x + wrapped(far_x - x) / 2), (y + far_y) / 2)]
         cost = problem.costs.shown(sum(map(problem.unit_cost, units)) + site_cost)
         lines = dict.fromkeys(line for unit in units for line in plan.measured(unit))
+        own = [text for pmu in pmus for text in critical.get(pmu, ())]
         name = plan.substation(bus) if plan.by_substation else problem.place_label(first.place)
         properties: dict[str, Cell] = {
             **_bus_properties(plan, bus),
@@ -44,6 +46,7 @@ def site_features(plan: Plan) -> list[Feature]:
             "devices": device_counts(map(plan.device, units)) or None,
             "measures": listing(map(grid.line_label, lines), None) or None,
             "cost": cost if problem.priced and not first.installed else None,
+            "critical_measurements": listing(own, None) or None,
         }
         features.append(Feature(str(name), points, properties))
     return features
@@ -56,6 +59,8 @@ def bus_features(plan: Plan) -> list[Feature]:
     how, rounds, stages = (
         table.columns.get(key, nothing) for key in ("How", "Round", "From stage")
     )
+    errors = accuracy.errors(plan, table.targets)
+    critical = table.columns.get("Critical measurements", nothing)
     return [
         Feature(
             str(plan.grid.buses[bus].name or plan.grid.buses[bus].id),
@@ -66,6 +71,8 @@ def bus_features(plan: Plan) -> list[Feature]:
                 "stage": stages[row],
                 "how": how[row],
                 "round": rounds[row],
+                "error": errors[row],
+                "critical_measurements": critical[row],
             },
         )
         for row, bus in enumerate(table.targets)
@@ -75,6 +82,7 @@ def bus_features(plan: Plan) -> list[Feature]:
 def line_features(plan: Plan) -> list[Feature]:
     grid, scope = plan.grid, plan.scope
     measured = plan.measured_lines
+    critical = accuracy.critical_measurements(plan, "line")
     features = []
     for line, ends in enumerate(grid.ends):
         is_asked = not plan.is_selective or all(b in scope or grid.buses[b].hidden for b in ends)
@@ -82,6 +90,7 @@ def line_features(plan: Plan) -> list[Feature]:
         a, b, circuit, _ = grid.lines[line]
         properties: dict[str, Cell] = {"kv": plan.line_kv(line), "status": status}
         properties |= {"from_bus": a, "to_bus": b, "circuit": circuit}
+        properties["critical_measurements"] = listing(critical.get(line, ())) or None
         points = _points(plan, ends)
         # A transformer inside a substation has no length to draw.
         if not points or points[0] != points[1]:

@@ -130,7 +130,7 @@ def _schema(number: int, features: Sequence[Feature]) -> str:
         kind = "string"
         if all(isinstance(value, int) and abs(value) < 2**31 for value in values):
             kind = "int"
-        elif key in ("kv", "cost"):
+        elif key in ("kv", "cost", "error"):
             kind = "double"
         fields += [f'<SimpleField name="{key}" type="{kind}"/>'] * bool(values)
     return f'<Schema id="schema{number}" name="schema{number}">{"".join(fields)}</Schema>'

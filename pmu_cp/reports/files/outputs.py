@@ -10,6 +10,7 @@ from pmu_cp.problem.files import input_files
 from pmu_cp.problem.model import Problem
 from pmu_cp.reports.files.archive import archive_bytes
 from pmu_cp.reports.files.tables import placement_csv
+from pmu_cp.reports.plan.accuracy import require_errors
 from pmu_cp.reports.plan.model import Plan
 from pmu_cp.scenario.spec import Scenario
 from pmu_cp.system.files import json_text, output_kind, require_writable, write_atomically
@@ -101,6 +102,14 @@ def require_geography(paths: Iterable[Path], problem: Problem) -> list[str]:
     return [warning] * bool(missing)
 
 
+def colour_by_error(paths: Iterable[Path], plan: Plan, place: str) -> None:
+    """Have the pictures among `paths` do so, or refuse. `place` is what asked for it."""
+    if not any(_FORMATS[output_kind(path, _FORMATS)].library for path in paths):
+        raise InputError(f"{place}: this colours a picture. Write .html, .svg, .png or .pdf.")
+    require_errors(plan, place)
+    plan.by_error = True
+
+
 @fewer_collections()
 def write_output(path: Path, plan: Plan) -> None:
     write_atomically(path, _FORMATS[output_kind(path, _FORMATS)].render(plan))
@@ -117,7 +126,9 @@ def write_outputs(
     `further` gives other files with their own writers; they follow the result files. The failures
     are raised together at the end.
     """
-    writers = {path: partial(write_output, path, plan) for path in paths}
+    writers: dict[Path, Callable[[], object]] = {
+        path: partial(write_output, path, plan) for path in paths
+    }
     results = {path: writers[path] for kind in _RESULTS for path in writers if _is(path, kind)}
     failures: dict[Path, Exception] = {}
     for path, write in (jobs := {**results, **(further or {}), **writers}).items():

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from xlsxwriter import Workbook
 
-from pmu_cp.reports.plan.table import NAMING, Cell, Table
+from pmu_cp.reports.plan.table import NAMING, NEEDED_FOR, Cell, Table
 from pmu_cp.reports.wording.captions import printable
 
 MOST_ROWS = 1_048_576
@@ -18,6 +18,7 @@ _CUT = "… (cut: a cell holds no more)"
 _WIDEST = 48
 _FACT_WIDTHS = (26, 90)
 _LINE_POINTS, _TALLEST_POINTS = 15, 409
+_OWN_DIGITS = {"kV": "General", "Standard error (pu)": "0.00E+00", "Voltage error (%)": "0.000"}
 _NAVY = "#003F72"
 
 Fact = tuple[str, Cell]
@@ -160,11 +161,12 @@ def _column(heading: str, cells: Sequence[Cell]) -> tuple[_Style, float]:
     """Its style, and its width in characters."""
     values = {cell for cell in cells if cell is not None}
     numbers = [value for value in values if not isinstance(value, str)]
+    widest = 2 * _WIDEST if heading == NEEDED_FOR else _WIDEST
     if heading in NAMING or len(numbers) < len(values):
         longest = 1.15 * max(len(str(value)) for value in values)
-        style = _TEXT if longest > _WIDEST and not numbers else _NAME
+        style = _TEXT if longest > widest and not numbers else _NAME
     else:
         digits = _digits(numbers)
-        style = _Style("right", "General" if heading == "kV" else digits)
+        style = _Style("right", _OWN_DIGITS.get(heading, digits))
         longest = len(f"{sum(numbers):,.0f}") + len(digits.partition(".")[2])
-    return style, round(max(min(longest, _WIDEST) + 3, min(len(heading), 26) + 7), 1)
+    return style, round(max(min(longest, widest) + 3, min(len(heading), 26) + 7), 1)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from pmu_cp.reports.files.spreadsheet import MOST_ROWS, Fact, Spreadsheet
-from pmu_cp.reports.plan import evidence, facts, purchases
+from pmu_cp.reports.plan import accuracy, evidence, facts, purchases
 from pmu_cp.reports.plan.areas import areas
 from pmu_cp.reports.plan.model import Plan
 from pmu_cp.reports.plan.settings import settings
@@ -16,8 +16,9 @@ from pmu_cp.version import __version__
 
 
 def workbook_bytes(plan: Plan, most_rows: int = MOST_ROWS) -> bytes:
-    makers = [purchases.substations, areas, purchases.bill, purchases.wiring, purchases.stages]
-    makers += [evidence.required_buses, evidence.contingencies]
+    makers = [purchases.substations, evidence.sites, areas, purchases.bill, purchases.wiring]
+    makers += [purchases.stages, evidence.required_buses, evidence.contingencies]
+    makers += [accuracy.measurements]
     tables = [table for make in makers if len(table := make(plan))]
     book = Spreadsheet(most_rows)
     book.add_facts(
@@ -70,6 +71,7 @@ def _summary(plan: Plan) -> Iterator[Fact]:
         yield "Required buses", len(problem.required)
         yield "Of these, observed", len(problem.required - plan.unobserved)
     yield "Events", problem.event_count or None
+    yield from accuracy.accuracy_facts(plan)
     if result.information is not None:
         yield from information_facts({**result.information, "steps": []})
     yield from (("Assumed", remark) for remark in problem.remarks)

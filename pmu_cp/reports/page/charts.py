@@ -14,8 +14,9 @@ from pmu_cp.api.result import Result
 from pmu_cp.reports.drawing import symbols
 from pmu_cp.reports.drawing.layout.graph import Floats, Points
 from pmu_cp.reports.drawing.scene import Marks, Scene
+from pmu_cp.reports.drawing.shading import Shading
 from pmu_cp.reports.drawing.symbols import Mark, Stroke
-from pmu_cp.reports.drawing.uncertainty import steps, uncertainty
+from pmu_cp.reports.drawing.uncertainty import steps
 from pmu_cp.reports.wording.captions import printable
 
 # Each Bokeh marker, and the size that makes it as wide as a circle of size 1.
@@ -47,7 +48,7 @@ def grid_map(scene: Scene, elements: dict[str, Any]) -> Any:
         outline_line_color=None,
     )
     losses = elements["losses"]
-    pmus = scene.sites(scene.units[loss[1]] for loss in losses if loss[0] == "pmu")
+    pmus = scene.spots(scene.units[loss[1]] for loss in losses if loss[0] == "pmu")
     lines = scene.segments[[loss[1] for loss in losses if loss[0] == "line"]]
 
     _strokes(plot, symbols.CHOSEN_LINE, _NO_SEGMENTS, name="chosen-lines")
@@ -70,11 +71,15 @@ def grid_map(scene: Scene, elements: dict[str, Any]) -> Any:
         _scatter(plot, layer.mark, layer.points)
     frame = symbols.CRITICAL_PMU._replace(size=1.0 if scene.problem.on_lines else 1.45)
     _scatter(plot, frame, pmus, name="critical-pmus", visible=False)
-    fills = None
-    if scene.result.information is not None:
-        fills = np.array(uncertainty(scene.result, scene.grid).fills())
     for layer in marks:
-        _buses(plot, scene, layer, fills)
+        _buses(plot, scene, layer)
+    if scene.uncertainty:
+        _shade(plot, scene, scene.uncertainty)
+    elif scene.errors:
+        hidden: dict[str, Any] = {"name": "by-error", "visible": False}
+        _shade(plot, scene, scene.errors, **hidden)
+        for layer in scene.poor_marks():
+            _scatter(plot, layer.mark, layer.points, fill_alpha=0, **hidden).glyph.line_width = 2
     _scatter(plot, symbols.CHOSEN, _NO_POINTS, name="chosen", fill_alpha=0).glyph.line_width = 2.5
     plot.segment(x0=[], y0=[], x1=[], y1=[], color=symbols.INK, line_width=0.8, name="leaders")
     plot.text(
@@ -91,18 +96,25 @@ def grid_map(scene: Scene, elements: dict[str, Any]) -> Any:
     return plot
 
 
-def _buses(plot: Any, scene: Scene, layer: Marks, fills: Any) -> None:
+def _buses(plot: Any, scene: Scene, layer: Marks) -> None:
     mark = layer.mark
     if layer.buses is None or mark is symbols.STAR_POINT:
         _scatter(plot, mark, layer.points, edge=1)
-    elif fills is not None:
-        if mark is not symbols.BUS:
-            _scatter(plot, mark._replace(size=1.3), layer.points, edge=1)
-        _scatter(plot, mark, layer.points, edge=1, fills=fills[layer.buses].tolist())
-    else:
+    elif not scene.uncertainty:
         outlined = scene.outlined[layer.buses]
         _scatter(plot, mark, layer.points[~outlined], edge=1)
         _scatter(plot, mark, layer.points[outlined], edge=2, line_color=symbols.INK)
+
+
+def _shade(plot: Any, scene: Scene, shading: Shading, **options: Any) -> None:
+    """A PMU or a meter keeps its own colour, as a frame."""
+    fills = np.array(shading.fills())
+    for mark, points, _, buses in scene.shaded_marks(shading):
+        if mark in symbols.PLAIN_BUSES:
+            mark = mark._replace(edge=symbols.BUS.edge)
+        else:
+            _scatter(plot, mark._replace(size=1.3), points, edge=1, **options)
+        _scatter(plot, mark, points, edge=1, fills=fills[buses].tolist(), **options)
 
 
 def _scatter(

@@ -15,11 +15,12 @@ from markupsafe import Markup
 from pmu_cp.api.result import Result
 from pmu_cp.reports.drawing import symbols
 from pmu_cp.reports.drawing.scene import Scene
-from pmu_cp.reports.drawing.uncertainty import uncertainty
+from pmu_cp.reports.drawing.shading import Shading
 from pmu_cp.reports.page.charts import gain_chart, grid_map
 from pmu_cp.reports.page.elements import elements
 from pmu_cp.reports.page.tables import tables
 from pmu_cp.reports.plan import facts, purchases
+from pmu_cp.reports.plan.accuracy import accuracy_facts
 from pmu_cp.reports.plan.areas import areas
 from pmu_cp.reports.plan.settings import settings
 from pmu_cp.reports.wording import assurance, captions
@@ -36,6 +37,7 @@ _MOST_STAGE_COLUMNS = 5
 def page_html(scene: Scene) -> str:
     problem, result, verdict = scene.problem, scene.result, scene.verdict
     informative = result.information is not None
+    shading = scene.uncertainty or scene.errors
     data = elements(scene)
     data["tables"] = tables(scene, data)
     data["map"] = json_item(grid_map(scene, data))
@@ -58,7 +60,10 @@ def page_html(scene: Scene) -> str:
         figures=list(_key_figures(scene)),
         marks=list(_legend(scene)),
         strokes=[s.stroke for s in scene.strokes()[::-1] if s.stroke is not symbols.LINE],
-        scale=_colour_scale(scene) if informative else None,
+        informative=informative,
+        scale=shading and _colour_scale(shading),
+        by_error=scene.by_error,
+        poor=scene.poor_marks(),
         critical=verdict and (len(verdict.critical_pmus), len(verdict.critical_lines)),
         symbols=symbols,
         layout_note=scene.layout_note,
@@ -67,7 +72,7 @@ def page_html(scene: Scene) -> str:
         pictures=_pictures(scene),
         number=number,
         assumptions=list(facts.premises(scene)),
-        accuracy=_accuracy(result) if informative else [],
+        accuracy=_accuracy(result) if informative else list(accuracy_facts(scene)),
         proof=list(facts.proof(scene)),
         settings=list(settings(scene)),
         version=__version__,
@@ -135,10 +140,9 @@ def _legend(scene: Scene) -> Iterator[tuple[symbols.Mark, str]]:
     yield from ((layer.mark, layer.caption) for layer in scene.badges())
 
 
-def _colour_scale(scene: Scene) -> dict[str, Any]:
-    values = uncertainty(scene.result, scene.grid)
-    ticks = [(f"{tick:g}°", round(100 * float(values.share(tick)), 1)) for tick in values.ticks]
-    return {"colours": ", ".join(symbols.UNCERTAINTY_COLOURS), "ticks": ticks}
+def _colour_scale(shading: Shading) -> dict[str, Any]:
+    ticks = [(text, round(100 * float(shading.share(at)), 1)) for at, text in shading.ticks.items()]
+    return {"title": shading.title, "colours": ", ".join(symbols.SHADES), "ticks": ticks}
 
 
 def _accuracy(result: Result) -> list[tuple[str, str]]:

@@ -1,5 +1,6 @@
 """The buses, lines and PMUs as the page's scripts read them: by position, in columns."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -10,8 +11,8 @@ from pmu_cp.errors import counted, listing
 from pmu_cp.problem.pmus import named
 from pmu_cp.reports.drawing import symbols
 from pmu_cp.reports.drawing.scene import Scene
-from pmu_cp.reports.drawing.uncertainty import uncertainty
 from pmu_cp.reports.plan.model import main_bus
+from pmu_cp.reports.wording.accuracy import percent
 from pmu_cp.reports.wording.captions import printable
 
 # Long chains of inference would otherwise make the page grow with the square of the grid.
@@ -70,8 +71,11 @@ def elements(scene: Scene) -> dict[str, Any]:
         "judged": verdict is not None,
         **_losses(scene, verdict),
     }
-    if scene.result.information is not None:
-        data["buses"]["ink"] = uncertainty(scene.result, grid).inks()
+    if shading := scene.uncertainty or scene.errors:
+        own = [mark.ink for mark in scene.states]
+        inks = np.where(np.isfinite(shading.values), shading.inks(), own)
+        data["buses"]["isInkWhite"] = (inks == symbols.WHITE).astype(int).tolist()
+    data["isShaded"] = scene.uncertainty is not None
     return data
 
 
@@ -82,6 +86,7 @@ def _pmu(scene: Scene, pmu: int) -> dict[str, Any]:
     for text, name in ((": ", scene.device(unit)), (", stage ", scene.stage(unit.stage))):
         title += "" if name is None else printable(f"{text}{name}")
     data = {"place": unit.place, "title": title, "lines": scene.measured(unit)}
+    data["neededFor"] = (reason := scene.needed_for[pmu]) and printable(reason)
     data["credited"] = unit.installed and unit.wired is None and not problem.on_lines
     if problem.in_substations:
         data |= {"place": main_bus(problem, unit), "homes": scene.homes(unit)}
@@ -90,10 +95,11 @@ def _pmu(scene: Scene, pmu: int) -> dict[str, Any]:
 
 
 def _harmless(scene: Scene) -> str:
-    """What to say of a PMU or a line that is not critical."""
+    """What to say of a line that is not critical."""
+    text = "no bus in scope goes dark." if scene.is_selective else "no bus goes dark."
     if scene.problem.dark_group:
-        return "No dark group grows too large."
-    return "No bus in scope goes dark." if scene.is_selective else "No bus goes dark."
+        text = "no dark group grows too large."
+    return f"With all else in service, {text}" if scene.problem.has_events else text.capitalize()
 
 
 def _facts(scene: Scene, bus: int) -> Iterator[str]:
@@ -110,6 +116,8 @@ def _facts(scene: Scene, bus: int) -> Iterator[str]:
         yield "must be observed"
     if not problem.on_lines and not data.hidden and problem.place_of(bus) in problem.forbidden:
         yield "forbidden site"
+    if scene.errors and math.isfinite(error := scene.errors.values[bus]):
+        yield f"voltage error {percent(error / 100)}"
 
 
 def _why(scene: Scene, verdict: Verdict | None) -> list[str]:
@@ -117,8 +125,8 @@ def _why(scene: Scene, verdict: Verdict | None) -> list[str]:
     why = ["is a transformer's star point" * bus.hidden for bus in scene.grid.buses]
     for bus in scene.out_of_reach:
         why[bus] = "is not observed as required even with a PMU on every allowed site"
-    if scene.result.information is not None:
-        for bus, (before, after) in enumerate(zip(*uncertainty(scene.result, scene.grid))):
+    if angles := scene.uncertainty:
+        for bus, (before, after) in enumerate(zip(angles.before, angles.values)):
             if np.isfinite(after):
                 why[bus] = (
                     f"has an angle with a standard deviation of {after:.3g}°, "

@@ -11,8 +11,8 @@ import numpy as np
 from pmu_cp.errors import listing
 from pmu_cp.problem.pmus import named
 from pmu_cp.reports.drawing.scene import Scene
-from pmu_cp.reports.drawing.uncertainty import steps, uncertainty
-from pmu_cp.reports.plan import evidence, purchases
+from pmu_cp.reports.drawing.uncertainty import Uncertainty, steps
+from pmu_cp.reports.plan import accuracy, evidence, purchases
 from pmu_cp.reports.plan.model import main_bus
 from pmu_cp.reports.plan.table import (
     NAMING,
@@ -51,6 +51,8 @@ def _tables(scene: Scene, elements: dict[str, Any]) -> Iterator[tuple[Table, int
     yield _placement(scene, losses["pmu"]), 0 if by_substation else _PRINTED_FIRST
     if scene.is_selective:
         yield evidence.required_buses(scene), 0
+    elif scene.errors:
+        yield _errors(scene), 0
     if scene.problem.scenario.contingencies:
         yield evidence.contingencies(scene), 0
     harm = "buses in scope" if scene.is_selective else "buses"
@@ -65,8 +67,8 @@ def _tables(scene: Scene, elements: dict[str, Any]) -> Iterator[tuple[Table, int
         note = f"Losing any one such {noun}, and nothing else, leaves {harm} dark."
         yield Table(title, note, columns, kind, list(found)), _PRINTED_FURTHER
     yield _unobserved(scene), _PRINTED_FURTHER
-    if scene.result.information is not None:
-        yield _uncertainty(scene), _PRINTED_FURTHER
+    if scene.uncertainty:
+        yield _uncertainty(scene, scene.uncertainty), _PRINTED_FURTHER
 
 
 def _data(table: Table, printed: int) -> dict[str, Any]:
@@ -119,7 +121,8 @@ def _placement(scene: Scene, losses: Losses) -> Table:
             sights[pmu] += 1
     table["Buses seen directly"] = sights
     if scene.verdict is not None:
-        table["Buses darkened if lost"] = [losses.get(p, (0,))[0] for p in range(len(units))]
+        heading = "Buses darkened if lost" + (" in the intact grid" if problem.has_events else "")
+        table[heading] = [losses.get(p, (0,))[0] for p in range(len(units))]
     if scene.result.information is not None:
         turns = defaultdict(list)
         for turn, step in enumerate(steps(scene.result), 1):
@@ -127,6 +130,8 @@ def _placement(scene: Scene, losses: Losses) -> Table:
         waiting = [turns[named(problem, unit)] for unit in units]
         rows = [queue.pop(0) if queue else (None, None, None) for queue in waiting]
         table.update(zip(("Order", "Gain (nats)", "Total (nats)"), zip(*rows)))
+    if not scene.by_substation:
+        table[NEEDED_FOR] = scene.needed_for
     title = "Placement" if scene.placed else "Installed PMUs"
     return Table(title, "One row for each PMU.", table, "pmu", range(len(units)))
 
@@ -150,8 +155,16 @@ def _unobserved(scene: Scene) -> Table:
     return Table("Dark buses", "These do not count as observed.", columns, "bus", buses)
 
 
-def _uncertainty(scene: Scene) -> Table:
-    before, after = uncertainty(scene.result, scene.grid)
+def _errors(scene: Scene) -> Table:
+    observed = sorted(scene.scope - scene.observation.dark)
+    errors = dict(zip(observed, accuracy.errors(scene, observed, 100)))
+    buses = sorted(observed, key=lambda bus: -float(errors[bus] or 0))
+    columns = bus_columns(scene, buses) | {"Voltage error (%)": [errors[bus] for bus in buses]}
+    return Table("Errors", "The observed buses, the least accurate first.", columns, "bus", buses)
+
+
+def _uncertainty(scene: Scene, angles: Uncertainty) -> Table:
+    before, after = angles.before, angles.values
     buses = [bus for bus in np.argsort(-after, kind="stable").tolist() if np.isfinite(after[bus])]
     columns = bus_columns(scene, buses)
     for name, values in (("Before (°)", before), ("After (°)", after)):

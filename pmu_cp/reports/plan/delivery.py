@@ -5,9 +5,9 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from pmu_cp.checker.judgement import judge
-from pmu_cp.checker.observation import sights
 from pmu_cp.checker.requirements.critical import Critical
 from pmu_cp.checker.rounds import observe
+from pmu_cp.checker.sights import sights
 from pmu_cp.problem.model import Problem, Unit
 
 

@@ -7,8 +7,9 @@ from pmu_cp.checker.requirements import definitions
 from pmu_cp.checker.rounds import observe
 from pmu_cp.checker.verdict import Reason
 from pmu_cp.errors import listing
+from pmu_cp.reports.plan import accuracy
 from pmu_cp.reports.plan.model import Plan
-from pmu_cp.reports.plan.table import Cell, Table, bus_columns, filled
+from pmu_cp.reports.plan.table import NEEDED_FOR, Cell, Columns, Table, bus_columns, filled
 
 _HOW = {
     "pmu": "seen directly",
@@ -18,6 +19,24 @@ _HOW = {
     "injection": "injection meter",
     "joint": "several equations",
 }
+
+
+def sites(plan: Plan) -> Table:
+    """Empty where the table of substations has the reasons."""
+    groups = plan.sites if plan.placed and not plan.by_substation else []
+    units = [plan.units[group[0]] for group in groups]
+    columns: Columns = {
+        **(
+            {"Line": [plan.line_name(unit.place) for unit in units]}
+            if plan.problem.on_lines
+            else bus_columns(plan, [unit.place for unit in units])
+        ),
+        "Status": [max(map(plan.status, group)) for group in groups],
+        "Stage": [plan.stage(unit.stage) for unit in units],
+        "PMUs": list(map(len, groups)),
+        NEEDED_FOR: [plan.needed_for[group[0]] for group in groups],
+    }
+    return Table("Sites", "Each site, and what fails without it.", filled(columns))
 
 
 def required_buses(plan: Plan) -> Table:
@@ -38,6 +57,9 @@ def required_buses(plan: Plan) -> Table:
     ]
     columns["Through"] = [_through(plan, reason) if reason else None for reason in reasons]
     columns["Round"] = [reason.round if reason else None for reason in reasons]
+    columns["Voltage error (%)"] = accuracy.errors(plan, buses, 100)
+    critical = accuracy.critical_measurements(plan, "bus")
+    columns["Critical measurements"] = [listing(critical.get(b, ()), None) or None for b in buses]
     if problem.stages and verdict:
         outcomes = list(zip(problem.stages, plan.stage_outcomes))
         columns["From stage"] = [

@@ -1,12 +1,14 @@
 """A result beside its problem, with what several reports need worked out once."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from pmu_cp.api.checking import placement
+from pmu_cp.api.reasons import reasons
 from pmu_cp.api.result import Result
+from pmu_cp.checker.accuracy.assessment import Assessment, assess
 from pmu_cp.checker.judgement import Judgement, StageOutcome, judge
 from pmu_cp.checker.observation import Observation
 from pmu_cp.checker.rounds import observe
@@ -16,6 +18,9 @@ from pmu_cp.grid import BusId
 from pmu_cp.problem.model import NO_LINE, Problem, Unit
 from pmu_cp.reports.plan.delivery import Delivery, deliveries
 from pmu_cp.reports.wording.outcome import scope
+
+_MOST_INFORMATIVE_SITES = 30
+"""Under max-information, each site's reason takes a factorisation of its own."""
 
 
 class Visit(NamedTuple):
@@ -52,6 +57,8 @@ class Plan:
         self.problem, self.result, self.grid = problem, result, problem.grid
         self.placed = result.status in ("optimal", "feasible")
         self.shows_observation = self.placed and problem.goal != "max-information"
+        self.by_error = False
+        """Whether pictures colour the buses by their errors."""
 
     @cached_property
     def units(self) -> list[Unit]:
@@ -72,7 +79,38 @@ class Plan:
 
     @cached_property
     def verdict(self) -> Verdict | None:
-        return explain(self.problem, self.units) if self.shows_observation else None
+        return (
+            explain(self.problem, self.units, assessing=False) if self.shows_observation else None
+        )
+
+    @cached_property
+    def assessment(self) -> Assessment | None:
+        return assess(self.problem, self.units) if self.shows_observation else None
+
+    @cached_property
+    def accuracy(self) -> Mapping[str, Any] | None:
+        """As in a result, but computed afresh, so that it agrees with each bus's error."""
+        return self.assessment.summary(self.unobserved) if self.assessment else None
+
+    @cached_property
+    def sites(self) -> list[list[int]]:
+        """The PMUs of each site and stage. A site is a substation where the plan has them."""
+        if self.by_substation:
+            return [visit.pmus for visit in self.visits]
+        found: dict[tuple[int, int | None, bool], list[int]] = {}
+        for pmu, unit in enumerate(self.units):
+            found.setdefault((unit.place, unit.stage, unit.installed), []).append(pmu)
+        return list(found.values())
+
+    @cached_property
+    def needed_for(self) -> list[str | None]:
+        """For each PMU, what fails without its site, in words."""
+        sites = self.sites
+        if not self.placed or (not self.shows_observation and len(sites) > _MOST_INFORMATIVE_SITES):
+            return [None] * len(self.units)
+        sentences = reasons(self.problem, self.units, sites)
+        by_pmu = {pmu: sentence for site, sentence in zip(sites, sentences) for pmu in site}
+        return [by_pmu[pmu] for pmu in range(len(self.units))]
 
     @cached_property
     def stage_outcomes(self) -> Sequence[StageOutcome]:

@@ -8,7 +8,7 @@ from pmu_cp.problem.amounts import exact
 from pmu_cp.problem.model import NO_LINE
 from pmu_cp.readers.plans import MEASURES
 from pmu_cp.reports.plan.model import Plan, Visit
-from pmu_cp.reports.plan.table import Cell, Columns, Table, filled, priced
+from pmu_cp.reports.plan.table import NEEDED_FOR, Cell, Columns, Table, filled, priced
 from pmu_cp.reports.wording.outcome import device_counts
 
 _MOST_PRICES = 5
@@ -44,6 +44,8 @@ def substations(plan: Plan) -> Table:
             columns[priced(plan, heading)] = [
                 None if visit.installed else shown(amount) for visit, amount in zip(visits, amounts)
             ]
+    if plan.by_substation:
+        columns[NEEDED_FOR] = [plan.needed_for[visit.pmus[0]] for visit in visits]
     note = f"One row for each substation{' and stage' * bool(problem.stages)}."
     return Table("Substations", note, filled(columns), "bus", buses)
 

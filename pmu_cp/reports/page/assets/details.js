@@ -40,15 +40,19 @@ function lossSection(title, kind, index) {
   return section(title, "darkened", `Critical: ${counted(loss.count, "bus")} ${verb} dark: `, busLinks(loss.darkened, loss.count));
 }
 
+// A site's reason is given once, above its PMUs. It covers all events; a PMU's loss is of the intact grid.
 function pmuSections(kind, index) {
-  return pmusOn(`${kind},${index}`).map((pmu) => [
+  const here = pmusOn(`${kind},${index}`);
+  const reasonOf = (pmu) => pmus[pmu]?.neededFor;
+  return here.map((pmu, i) => [
+    reasonOf(pmu) && reasonOf(pmu) !== reasonOf(here[i - 1]) && [heading("What this site is needed for"), element("p", { className: "needed" }, reasonOf(pmu))],
     section(
       pmus[pmu].title,
       null,
       pmus[pmu].lines.length ? ["Measures ", links(pmus[pmu].lines.map((line) => ["line", line]))] : "Measures no line",
       pmus[pmu].credited && pmus[pmu].lines.length > 0 && ". No wiring is given, so it is credited with all these circuits.",
     ),
-    lossSection("If this PMU is lost", "pmu", pmu),
+    lossOf("pmu", pmu) && lossSection("If this PMU is lost", "pmu", pmu),
   ]);
 }
 

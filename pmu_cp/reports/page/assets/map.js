@@ -19,6 +19,7 @@ class GridMap {
     this.labelsFit = (0.9 * LARGEST_BUS) / (0.6 * this.longestLabel) >= SMALLEST_FONT;
     // The scale at which labels are comfortable to read.
     this.legible = (this.labelsFit ? 26 : 5.5 * Math.min(this.longestLabel, 10)) / data.diameter;
+    this.isShaded = data.isShaded;
     this.size = this.measure();
     this.showAll();
     for (const range of [plot.x_range, plot.y_range]) range.change.connect(() => this.restyleSoon());
@@ -27,6 +28,15 @@ class GridMap {
 
   layer(name) {
     return this.plot.renderers.find((renderer) => renderer.name === name);
+  }
+
+  // Show or hide the layers of a tick box under the map.
+  toggle(name, visible) {
+    for (const layer of this.plot.renderers) if (layer.name === name) layer.visible = visible;
+    if (name !== "by-error") return;
+    this.isShaded = visible;
+    byId("explorer").classList.toggle("by-error", visible);
+    this.restyle();
   }
 
   measure() {
@@ -180,7 +190,7 @@ class GridMap {
     };
     if (sites.length <= MOST_NAMES) for (const [b, name] of sites) beside(b, name, sites.length > 60 ? 9 : 11, [0, 10]);
     if (font >= SMALLEST_FONT) {
-      for (const b of visible) add(buses.x[b], buses.y[b], buses.label[b], buses.ink?.[b] ?? stateOf(b).ink, `${font}px`, 0);
+      for (const b of visible) add(buses.x[b], buses.y[b], buses.label[b], this.isShaded ? (buses.isInkWhite[b] ? "#FFFFFF" : "#1B1F24") : stateOf(b).ink, `${font}px`, 0);
     } else if (!this.labelsFit && (this.scale >= 0.6 * this.legible || visible.length <= 150)) {
       const isPmu = (bus) => stateOf(bus).shape === "square";
       for (const b of [...visible].sort((one, other) => isPmu(other) - isPmu(one))) beside(b, buses.label[b], 11, [0]);

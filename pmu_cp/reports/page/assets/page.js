@@ -74,7 +74,8 @@ async function start() {
   byId("zoom-out").onclick = () => gridMap.zoom(1 / 1.6);
   byId("zoom-all").onclick = () => gridMap.showAll();
   for (const box of document.querySelectorAll(".key input")) {
-    box.onchange = () => (gridMap.layer(box.id).visible = box.checked);
+    box.onchange = () => gridMap.toggle(box.id, box.checked);
+    if (box.checked) box.onchange();
   }
   addEventListener("keydown", (event) => event.key === "Escape" && chooseNothing());
   if (data.gain) await embed("gain");
