@@ -54,7 +54,7 @@ def test_a_large_mesh_comes_out_unfolded():
 
 def test_coordinates_are_kept_up_to_scale():
     given = np.array([(0, 0), (300, 0), (300, 400), (-100, 700)])
-    points, note = lay_out(grid_of(networkx.path_graph(4), dict(enumerate(map(tuple, given)))))
+    points, note, _ = lay_out(grid_of(networkx.path_graph(4), dict(enumerate(map(tuple, given)))))
     assert (points - points[0]) * 300 / (points[1, 0] - points[0, 0]) == pytest.approx(given)
     assert "own coordinates" in note
 
@@ -68,13 +68,13 @@ def test_longitudes_shrink_with_latitude():
 def test_buses_with_shared_or_missing_coordinates_get_room_of_their_own():
     graph = networkx.path_graph(6)
     graph.add_edge(6, 7)
-    points, note = lay_out(grid_of(graph, {0: (0, 0), 2: (4, 0), 3: (4, 0), 4: (4, 3)}))
+    points, note, _ = lay_out(grid_of(graph, {0: (0, 0), 2: (4, 0), 3: (4, 0), 4: (4, 3)}))
     assert pdist(points).min() > 0.1
     assert points[1] == pytest.approx((points[0] + points[2]) / 2, abs=0.2)
     assert "the 4 without any" in note
 
 
 def test_coordinates_that_are_all_zero_are_no_coordinates():
-    points, note = lay_out(grid_of(networkx.cycle_graph(5), dict.fromkeys(range(5), (0, 0))))
+    points, note, _ = lay_out(grid_of(networkx.cycle_graph(5), dict.fromkeys(range(5), (0, 0))))
     assert pdist(points).min() > 0.5
     assert "schematic" in note
