@@ -11,7 +11,7 @@ import typer
 from pmu_cp import commands
 from pmu_cp.commands.common import Exit
 from pmu_cp.commands.usage import Command
-from pmu_cp.errors import InputError, InternalError
+from pmu_cp.errors import InputError, InternalError, unexpected
 from pmu_cp.reports.terminal.console import complain
 from pmu_cp.search.kernel import WHY_INTERPRETED
 from pmu_cp.version import __version__
@@ -70,6 +70,10 @@ def main() -> None:
         sys.exit(Exit.BAD_INPUT)
     except InternalError as error:
         complain("Internal error", str(error))
+        sys.exit(Exit.INTERNAL_ERROR)
+    except Exception as error:
+        # Python's own status, 1, would say "infeasible".
+        complain("Internal error", unexpected(error))
         sys.exit(Exit.INTERNAL_ERROR)
     except SystemExit as ending:
         # Typer turns a Ctrl-C that no search caught into status 130.

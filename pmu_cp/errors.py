@@ -1,8 +1,11 @@
 """The errors that pmucp raises, and the wording that their messages share."""
 
+import traceback
 from collections.abc import Iterable
 from difflib import get_close_matches
 from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
 
 
 class InputError(ValueError):
@@ -10,7 +13,20 @@ class InputError(ValueError):
 
 
 class InternalError(RuntimeError):
-    """The search and the checker disagree. This is a bug in pmucp, never an answer."""
+    """The search failed, or the checker disagrees with it. This is a bug in pmucp."""
+
+    result: Any = None
+    """A `Result` with the best placement that the checker accepts, and no bound; or None."""
+
+
+def unexpected(failure: BaseException) -> str:
+    """What to tell a user of an exception that pmucp does not raise on purpose."""
+    *_, last = [None, *traceback.extract_tb(failure.__traceback__)]
+    where = f" in {Path(last.filename).name}, line {last.lineno}" if last else ""
+    return (
+        f"{type(failure).__name__}{where}: {str(failure).rstrip('.')}. "
+        "This is a bug in pmucp; please report it with the scenario."
+    )
 
 
 def listing(items: Iterable[object], most: int | None = 20) -> str:

@@ -24,7 +24,7 @@ from pmu_cp.problem.resolve import resolve
 from pmu_cp.scenario.fields import shown
 from pmu_cp.scenario.origin import Faults
 from pmu_cp.scenario.spec import Scenario
-from pmu_cp.search.engines.exact import BACKENDS
+from pmu_cp.search.engines import BACKENDS
 from pmu_cp.search.run import Knowledge
 from pmu_cp.system.files import require_writable, write_atomically
 

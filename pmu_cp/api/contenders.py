@@ -7,10 +7,9 @@ from typing import Any
 from pmu_cp.errors import InputError, suggestion
 from pmu_cp.problem.model import Problem
 from pmu_cp.scenario.origin import Faults
-from pmu_cp.search.engines import YEAR_BY_YEAR, choose_engine
-from pmu_cp.search.engines.exact import BACKENDS
-from pmu_cp.search.heuristics import HEURISTICS, SELECTORS
-from pmu_cp.search.heuristics.settings import TUNING
+from pmu_cp.search.baselines import HEURISTICS, SELECTORS
+from pmu_cp.search.baselines.settings import TUNING
+from pmu_cp.search.engines import BACKENDS, YEAR_BY_YEAR, choose_engine
 
 OBSERVER = "max-observe"
 """Under max-information: the placement that observes most within the budget."""

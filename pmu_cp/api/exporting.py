@@ -15,10 +15,11 @@ from pmu_cp.problem.resolve import resolve
 from pmu_cp.problem.sites import Sites
 from pmu_cp.scenario.origin import Faults
 from pmu_cp.scenario.spec import Scenario, Solver
-from pmu_cp.search.encodings import ENCODINGS, dimacs, milp
+from pmu_cp.search.encodings import ENCODINGS
 from pmu_cp.search.encodings.base import Encoding
 from pmu_cp.search.encodings.forts import FortEncoding
 from pmu_cp.search.encodings.ordering import OrderingEncoding
+from pmu_cp.search.exports import dimacs, milp
 from pmu_cp.search.heuristics.first import first_placement
 from pmu_cp.search.run import Run
 from pmu_cp.search.space.space import Space
@@ -78,7 +79,7 @@ def export_problem(
     if isinstance(encoding, _OrderingWithForts):
         name = "ordering+forts"
     step = (problem.weights if problem.maximises else problem.costs).step
-    unit = step / encoding.to_model(1, 0)
+    unit = step / (-encoding.scale if problem.maximises else encoding.scale)
     if suffix != ".cnf" and sum(map(abs, model.costs)) * abs(unit.numerator) >= _LARGEST_SUM:
         raise InputError(
             f"{'weights' if problem.maximises else 'costs'}: these add up to more than other "
@@ -103,7 +104,7 @@ def export_problem(
     elif suffix in _MILP:
         content = (milp.lp if suffix == ".lp" else milp.mps)(model, comments, unit)
     else:
-        from pmu_cp.search.encodings.protobuf import cp_model  # Loads OR-Tools.
+        from pmu_cp.search.exports.protobuf import cp_model  # Loads OR-Tools.
 
         content = cp_model(model, about, labels, unit, as_text=suffix == ".pbtxt")
     write_atomically(path, content)

@@ -8,8 +8,8 @@ from pmu_cp.errors import InternalError, counted, listing
 from pmu_cp.problem.model import Problem, Scaled
 from pmu_cp.scenario.spec import Solver
 from pmu_cp.search.engines import choose_engine
-from pmu_cp.search.engines.supervisor import supervise
 from pmu_cp.search.run import Run
+from pmu_cp.search.supervisor import supervise
 
 _SECONDS_TO_EXPLAIN = 10.0
 

@@ -48,6 +48,7 @@ class Result:
     required_observed: int | None = None
     events: int | None = None
     stages: list[dict[str, Any]] = field(default_factory=list)
+    steps: list[dict[str, Any]] = field(default_factory=list)
     accuracy: Mapping[str, Any] | None = None
     least_cost: Mapping[str, int | float] | None = None
     """For a roll-out, its requirements in a single purchase: the least `cost` that was found, and

@@ -1,10 +1,12 @@
 """Solve a scenario, and let the checker judge the answer."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from functools import cache, partial
+from typing import Any
 
 from pmu_cp.api.assessing import accuracy_of
 from pmu_cp.api.infeasibility import why_infeasible
@@ -19,9 +21,10 @@ from pmu_cp.problem.pmus import named
 from pmu_cp.problem.resolve import resolve, stored_scenario
 from pmu_cp.scenario.spec import Scenario
 from pmu_cp.search.engines import choose_engine
-from pmu_cp.search.engines.supervisor import supervise
 from pmu_cp.search.kernel import WHY_INTERPRETED
+from pmu_cp.search.params import Params
 from pmu_cp.search.run import Knowledge, Run
+from pmu_cp.search.supervisor import supervise
 from pmu_cp.system.memory import fewer_collections
 
 _LARGE_GRID = 5000
@@ -36,6 +39,10 @@ class Progress:
     seconds: float
     objective: float | None
     bound: float | None
+    step: str = ""
+    """The name of the step that is running."""
+    seconds_since_gain: float = 0
+    """Since the objective or the bound last improved."""
 
 
 Observer = Callable[[Progress], object]
@@ -61,6 +68,7 @@ def solve_problem(
     knowledge: Knowledge | None = None,
     with_least_cost: bool = False,
     assessing: bool = True,
+    params: Params | None = None,
 ) -> Result:
     """`knowledge` starts the search off, and receives what it learns. Without `assessing`, the
     result has no `accuracy`.
@@ -71,10 +79,8 @@ def solve_problem(
     # On a large grid this is too slow to come before the first placement, or after the limit.
     describe = cache(lambda: (summarise(problem), stored_scenario(problem)))
     time_limit = problem.scenario.solver.time_limit or math.inf
-    run = Run(problem, alternatives, knowledge)
-
-    def shown(value: float | None) -> float | None:
-        return None if value is None or run.infeasible else problem.shown(value)
+    run = Run(problem, alternatives, knowledge, params)
+    shown = partial(_shown, run)
 
     def owes_least_cost() -> bool:
         return with_least_cost and has_least_cost(problem) and "least_cost" not in run.details
@@ -88,26 +94,45 @@ def solve_problem(
             run.stop("gap")
         if progress is not None:
             progress(
-                Progress(seconds=run.seconds, objective=shown(run.value), bound=shown(run.bound))
+                Progress(
+                    seconds=run.seconds,
+                    objective=shown(run.value),
+                    bound=shown(run.bound),
+                    step=run.log.step,
+                    seconds_since_gain=run.log.seconds_since_gain,
+                )
             )
         if run.best is not None and run.seconds > min(time_limit / 2, _LONG_SOLVE):
             describe()
 
-    supervise(engine, run, watch)
-    judgement = _confirm(run)
+    try:
+        supervise(engine, run, watch)
+    except InternalError as error:
+        # No proof outlives a failure, but a placement stands on the checker's word alone.
+        run.bound, run.infeasible, run.alternatives, run.stopped_by = None, False, [], "error"
+        with suppress(InternalError):
+            error.result = run.best and _result(run, describe, assessing)
+        raise
+    if run.best is not None and owes_least_cost() and _stopped_by(run) != "interrupt":
+        with run.log.turn("least_cost"):
+            solver, left = partial(solve_problem, assessing=False), time_limit - run.seconds
+            run.details["least_cost"] = least_cost(
+                problem, run.best, solver, spent=run.seconds, left=left
+            )
+    return _result(run, describe, assessing)
+
+
+def _result(
+    run: Run, describe: Callable[[], tuple[GridSummary, Mapping[str, Any]]], assessing: bool
+) -> Result:
+    problem, shown = run.problem, partial(_shown, run)
+    with run.log.turn("check"):
+        judgement = _confirm(run)
     if run.infeasible and run.reason is None:
         run.reason = why_infeasible(run)
     run.knowledge.placement = run.best or run.knowledge.placement
     unobserved = sorted(judgement.unobserved) if judgement else []
     idle = idle_warnings(judgement.observation) if judgement else ()
-    if run.best is not None and owes_least_cost() and _stopped_by(run) != "interrupt":
-        run.details["least_cost"] = least_cost(
-            problem,
-            run.best,
-            partial(solve_problem, assessing=False),
-            spent=run.seconds,
-            left=time_limit - run.seconds,
-        )
     seconds = run.seconds
     summary, stored = describe()
     accuracy = accuracy_of(judgement, run.notes) if judgement and assessing else None
@@ -132,12 +157,30 @@ def solve_problem(
         required_observed=len(problem.required - judgement.unobserved) if judgement else 0,
         events=problem.event_count,
         stages=stage_summaries(problem, run.best or (), judgement) if judgement else [],
+        steps=_steps(run),
         accuracy=accuracy,
         date=date.today().isoformat(),
         grid=summary,
         scenario=stored,
         **run.details,
     )
+
+
+def _shown(run: Run, value: float | None) -> float | None:
+    return None if value is None or run.infeasible else run.problem.shown(value)
+
+
+def _steps(run: Run) -> list[dict[str, Any]]:
+    return [
+        {
+            "name": name,
+            "seconds": round(tally.seconds, 4),
+            "placements": tally.placements,
+            "objective_gain": run.problem.shown(tally.objective_gain),
+            "bound_gain": run.problem.shown(tally.bound_gain),
+        }
+        for name, tally in run.log.steps.items()
+    ]
 
 
 def summarise(problem: Problem) -> GridSummary:
@@ -219,7 +262,7 @@ def _judged(run: Run, units: Sequence[Unit], value: float) -> Judgement:
         agrees = math.isclose(information(problem, units).nats, value, rel_tol=1e-5, abs_tol=1e-6)
     else:
         agrees = judgement.objective == value
-    if not agrees or (problem.prefer_redundancy and judgement.redundancy != run.redundancy):
+    if not agrees or (problem.prefer_redundancy and judgement.redundancy != run.tie_break):
         raise _disagreement(f"the checker does not confirm the objective {value}")
     return judgement
 

@@ -20,7 +20,7 @@ from pmu_cp.commands.common import (
     scenario_from,
     time_option,
 )
-from pmu_cp.errors import InputError
+from pmu_cp.errors import InputError, InternalError
 from pmu_cp.reports.files.outputs import (
     require_geography,
     require_outputs,
@@ -48,6 +48,10 @@ def command(
         float | None,
         time_option("Stop then, with the best placement and its bound."),
     ] = None,
+    gap: Annotated[
+        str | None,
+        typer.Option(metavar="SHARE", help="Stop once proven this close to the optimum, as in 1%."),
+    ] = None,
     engine: Engine = None,
     alternatives: Annotated[
         int, typer.Option(metavar="N", min=1, help="List N distinct optimal placements in all.")
@@ -55,6 +59,10 @@ def command(
     assignments: Set = None,
     as_json: Json = False,
     measurements: MeasurementsFile = None,
+    verbose: Annotated[
+        bool,
+        typer.Option("--verbose", "-v", help="Log each step of the search on standard error."),
+    ] = False,
 ) -> None:
     """Find a best placement, and prove it.
 
@@ -63,7 +71,7 @@ def command(
       pmucp solve ieee118 --set pmu_loss=1 --time-limit 5m -o plan.csv
       pmucp solve ieee118 --set "must_observe={kv: {min: 230}}"
     """
-    scenario = scenario_from(source, assignments, time_limit=time_limit, engine=engine)
+    scenario = scenario_from(source, assignments, time_limit=time_limit, gap=gap, engine=engine)
     require_outputs(outputs or (), source, scenario)
     problem = problem_from(scenario)
     knowledge = Knowledge(forts_only=certificate is not None)
@@ -81,14 +89,20 @@ def command(
         require_measurements_file(measurements, problem, [*(outputs or ()), certificate])
     for warning in (*require_geography(outputs or (), problem), *slow_kernel_warning(problem)):
         complain("Warning", warning)
-    with live_progress() as progress:
-        result = solve_problem(
-            problem,
-            alternatives=alternatives,
-            progress=progress,
-            knowledge=knowledge,
-            with_least_cost=True,
-        )
+    failure = None
+    try:
+        with live_progress(verbose, bool(scenario.solver.time_limit)) as progress:
+            result = solve_problem(
+                problem,
+                alternatives=alternatives,
+                progress=progress,
+                knowledge=knowledge,
+                with_least_cost=True,
+            )
+    except InternalError as error:
+        if not error.result:
+            raise
+        failure, result, certificate = error, error.result, None
     for warning in result.warnings[len(problem.warnings) + len(slow_kernel_warning(problem)) :]:
         complain("Warning", warning)
     if as_json:
@@ -104,4 +118,4 @@ def command(
     if measurements:
         evidence[measurements] = partial(write_measurements, measurements, plan)
     write_outputs(outputs or (), plan, evidence)
-    raise typer.Exit(exit_for(result.status))
+    raise failure or typer.Exit(exit_for(result.status))

@@ -9,8 +9,6 @@ from collections.abc import Collection, Iterable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-_MOST_PATTERNS = 250
-
 
 class Pattern(NamedTuple):
     level: int
@@ -20,17 +18,17 @@ class Pattern(NamedTuple):
 
 @lru_cache(maxsize=1 << 14)
 def patterns(
-    groups: frozenset[tuple[int, ...]], capacities: tuple[int, ...]
+    groups: frozenset[tuple[int, ...]], capacities: tuple[int, ...], most: int
 ) -> Sequence[Pattern] | None:
     """Each group holds the channels that meet some row. For any wiring, one of the patterns is of
-    no higher tier and meets all that it meets. None if there are too many.
+    no higher tier and meets all that it meets. None if there are over `most`.
     """
     meets: dict[int, int] = {}
     for bit, group in enumerate(sorted(groups)):
         for channel in group:
             meets[channel] = meets.get(channel, 0) | 1 << bit
     useful = {mask: channel for channel, mask in sorted(meets.items(), reverse=True)}
-    singles = _maximal(useful)
+    singles = _maximal(useful, most)
     found: list[Pattern] = []
     frontier: dict[int, tuple[int, ...]] = {0: ()}
     everything, size = (1 << len(groups)) - 1, 0
@@ -41,19 +39,19 @@ def patterns(
                 for mask, wired in frontier.items()
                 for single in singles
             }
-            frontier = {mask: wider[mask] for mask in _maximal(wider)}
+            frontier = {mask: wider[mask] for mask in _maximal(wider, most)}
             size += 1
-            if len(frontier) > _MOST_PATTERNS:
+            if len(frontier) > most:
                 return None
         found += [Pattern(level, tuple(sorted(set(wired)))) for wired in frontier.values()]
         if everything in frontier:
             break
-    return found if len(found) <= _MOST_PATTERNS else None
+    return found if len(found) <= most else None
 
 
-def _maximal(masks: Collection[int]) -> Iterable[int]:
+def _maximal(masks: Collection[int], most: int) -> Iterable[int]:
     kept: list[int] = []
     for mask in sorted(masks, key=int.bit_count, reverse=True):
-        if len(kept) <= _MOST_PATTERNS and all(mask & ~other for other in kept):
+        if len(kept) <= most and all(mask & ~other for other in kept):
             kept.append(mask)
     return kept

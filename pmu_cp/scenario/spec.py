@@ -232,8 +232,9 @@ class Scenario(Spec):
         Discriminator(word_or_list("auto", "permanent", "all", "none")),
     ] = Field(
         default="auto",
-        description="The buses with no load or source. `auto` takes them from the grid; `permanent` "
-        "also leaves out those whose load or source is out of service or of zero size.",
+        description="The buses with no load or source. `auto` takes them from the grid; "
+        "`permanent` also leaves out those whose load or source is out of service or of zero "
+        "size.",
     )
     parallel_lines: Annotated[Literal["keep", "merge"], ANY_CASE] = Field(
         default="keep", description="`merge` makes parallel circuits one line, as most papers do."

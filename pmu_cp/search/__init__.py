@@ -1,1 +1,1 @@
-"""Find a best placement, and its bound. `engines` drives the other packages here."""
+"""Find a best placement, and its bound. `strategy` says which steps run."""

@@ -1,8 +1,9 @@
 """One solve in progress: its limits, and the best placement and bound so far.
 
-Engines and heuristics report here as they go, so stopping them at any moment loses nothing.
+Steps and heuristics report here as they go, so stopping them at any moment loses nothing.
 """
 
+import math
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -12,6 +13,9 @@ from typing import Any, NamedTuple, TypeVar
 
 from pmu_cp.problem.events import Event
 from pmu_cp.problem.model import Problem, Unit
+from pmu_cp.problem.rows import Row
+from pmu_cp.search.log import Log
+from pmu_cp.search.params import Params
 from pmu_cp.system.worker import core_count
 
 _Item = TypeVar("_Item")
@@ -22,7 +26,7 @@ class Stopped(Exception):
 
 
 class Settled(Exception):
-    """The bound has met the best placement, so the solve in progress has no more to tell."""
+    """Unwinds a search that has no more to do: the run is solved, or its effort is spent."""
 
 
 class Fort(NamedTuple):
@@ -48,33 +52,60 @@ class Knowledge:
     """Prove the bound from `forts` and nothing else, as a certificate needs. It can be slower."""
 
 
+class WarmStart(NamedTuple):
+    """Where one budget's LP ended."""
+
+    shape: tuple[int, int]
+    """How many rows and variables the model had before its first cut."""
+    cuts: Sequence[Row]
+    values: Sequence[float]
+    duals: Sequence[float]
+
+
+@dataclass
+class CurveKnowledge(Knowledge):
+    """For solves that differ in nothing but the budget."""
+
+    lp: WarmStart | None = None
+
+
 class Run:
     """Values and bounds are in the problem's whole units (nats for max-information)."""
 
     def __init__(
-        self, problem: Problem, alternatives: int = 1, knowledge: Knowledge | None = None
+        self,
+        problem: Problem,
+        alternatives: int = 1,
+        knowledge: Knowledge | None = None,
+        params: Params | None = None,
     ) -> None:
         solver = problem.scenario.solver
         self.problem = problem
+        self.params = params or Params()
         self.seed = solver.seed
         self.workers = solver.workers or min(8, core_count())
+        """The cores that this process may use just now."""
         self.wanted = alternatives
         self.knowledge = knowledge or Knowledge()
+        self.log = Log(self._standing)
         self.started = time.perf_counter()
         self.deadline = self.started + solver.time_limit if solver.time_limit else None
-        self.set_up = 0.0
-        """The seconds that it took to start searching, if an engine has noted them."""
         self.best: Sequence[Unit] | None = None
         self.value: float | None = None
-        self.redundancy = 0
+        self.tie_break = 0
+        """Ranks placements of equal value, the higher the better: redundancy, or money saved."""
         self.bound: float | None = None
+        self.is_tie_proven = not problem.prefer_redundancy
         self.alternatives: list[Sequence[Unit]] = []
         """Further placements as good as `best`."""
         self.infeasible = False
         """Proven so. `reason` says why, if the engine knows."""
         self.reason: str | None = None
         self.conflicts = 0
-        """Of all SAT searches so far: a measure of hardness that, unlike time, repeats."""
+        """Of all SAT searches so far."""
+        self.effort = 0.0
+        """Deterministic seconds spent so far."""
+        self.most_effort = math.inf
         self.engines: set[str] = set()
         """The back ends that did the work, where the named engine picks among several."""
         self.notes: list[str] = []
@@ -84,8 +115,19 @@ class Run:
         self.settled = False
         self.finished = False
         """Whether the engine came to its own end."""
-        self._lock = threading.Lock()
+        self.parent: Run | None = None
+        self._lock = threading.RLock()
         self._interrupts: list[Callable[[], object]] = []
+
+    def child(self, problem: Problem, effort: float = math.inf) -> "Run":
+        """A silent run for a side problem. It stops when this one does, and settles once it has
+        spent `effort`. It has no deadline, since an anytime method would use up all the time.
+        """
+        own = Run(problem, params=self.params)
+        own.parent, own.log, own.most_effort = self, Log(None), effort
+        own.deadline, own.workers, own.seed, own.engines = None, 1, self.seed, self.engines
+        own._lock, own._interrupts = self._lock, self._interrupts
+        return own
 
     @property
     def seconds(self) -> float:
@@ -96,34 +138,57 @@ class Run:
         """Whether the best placement meets the bound."""
         return self.value is not None and self.value == self.bound
 
-    def offer(self, units: Sequence[Unit], value: float, redundancy: int = 0) -> bool:
+    @property
+    def is_solved(self) -> bool:
+        return self.infeasible or (self.closed and self.is_tie_proven)
+
+    def offer(
+        self, units: Sequence[Unit], value: float, tie_break: int = 0, step: str | None = None
+    ) -> bool:
         """Keep a valid placement, installed PMUs included, if it is the best so far."""
         with self._lock:
+            gain = 0.0
             if self.value is not None:
                 gain = value - self.value if self.problem.maximises else self.value - value
-                if (gain, redundancy - self.redundancy) <= (0, 0):
+                if (gain, tie_break - self.tie_break) <= (0, 0):
                     return False
-            self.best, self.value, self.redundancy = units, value, redundancy
+            is_news = gain or self.value is None or self.problem.prefer_redundancy
+            self.best, self.value, self.tie_break = units, value, tie_break
+            if is_news:
+                self.log.gained("placement", gain, step)
             return True
 
-    def incumbent(self) -> tuple[Sequence[Unit] | None, float | None]:
-        """`best` and its `value`, while another thread may be offering."""
+    def incumbent(self) -> tuple[Sequence[Unit] | None, float | None, int]:
+        """`best`, `value` and `tie_break`, while another thread may be offering."""
         with self._lock:
-            return self.best, self.value
+            return self.best, self.value, self.tie_break
 
-    def prove(self, bound: float) -> None:
+    def prove(self, bound: float, step: str | None = None) -> None:
         """Record that no placement is better than `bound`."""
         with self._lock:
-            tighter = min if self.problem.maximises else max
-            self.bound = bound if self.bound is None else tighter(self.bound, bound)
+            old, tighter = self.bound, min if self.problem.maximises else max
+            self.bound = bound if old is None else tighter(old, bound)
+            if old is not None and self.bound != old:
+                self.log.gained("bound", abs(self.bound - old), step)
+
+    def spend(self, effort: float) -> None:
+        self.effort += effort
+        if self.parent is not None:
+            self.parent.spend(effort)
+
+    def end_if_solved(self) -> None:
+        if self.is_solved:
+            raise Settled
 
     def poll(self) -> None:
         """Raise `Stopped` once it is time to stop. Call it every few milliseconds."""
+        if self.parent is not None:
+            self.parent.poll()
         if self.deadline is not None and time.perf_counter() >= self.deadline:
             self.stop("time_limit")
         if self.stopped_by:
             raise Stopped
-        if self.settled:
+        if self.settled or self.effort > self.most_effort:
             raise Settled
 
     def polling(self, items: Iterable[_Item]) -> Iterator[_Item]:
@@ -139,7 +204,7 @@ class Run:
         self._wake()
 
     def settle(self) -> None:
-        """Have `poll` raise `Settled`: another thread has closed the gap."""
+        """Have `poll` raise `Settled`: a worker has closed the gap."""
         self.settled = True
         self._wake()
 
@@ -159,3 +224,10 @@ class Run:
         finally:
             with self._lock:
                 self._interrupts.remove(interrupt)
+
+    def _standing(self) -> str:
+        value, bound = self.value, self.bound
+        best, low = ("none" if x is None else f"{self.problem.shown(x):,}" for x in (value, bound))
+        if value is None or bound is None:
+            return f"best {best}, bound {low}"
+        return f"best {best}, bound {low}, gap {abs(value - bound) / (max(value, bound) or 1):.2%}"

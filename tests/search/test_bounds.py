@@ -3,47 +3,54 @@
 import itertools
 import random
 from array import array
+from contextlib import suppress
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pmu_cp import Scenario, solve
-from pmu_cp.api.solving import solve_problem
+from pmu_cp import Scenario
 from pmu_cp.problem.resolve import resolve
-from pmu_cp.search.encodings import forts
-from pmu_cp.search.engines import exact
-from pmu_cp.search.engines.bounds import diving, fractional, neighbourhoods, regions, tightening
-from pmu_cp.search.engines.bounds.carryover import CurveKnowledge
-from pmu_cp.search.heuristics import first
+from pmu_cp.search.heuristics.first import first_placement
 from pmu_cp.search.kernel.bounds.light_forts import LightForts
-from pmu_cp.search.run import Run
+from pmu_cp.search.run import CurveKnowledge, Run, Settled
+from pmu_cp.search.solvers.backend import CP_SAT
 from pmu_cp.search.space.space import Space
+from pmu_cp.search.steps.lagrangian import Decomposition
+from pmu_cp.search.steps.lns import Lns
+from pmu_cp.search.steps.root_lp import RootLp
+from pmu_cp.search.strategy import Search
 from tests.support.jobs import EQUIPMENT, EVENTS, jobs
 from tests.support.oracle import Oracle
+from tests.support.search import solve_with, step_names, tuned
 from tests.support.strategies import EVERYTHING, PLAIN, scenarios
 
 COUNTING = PLAIN | {"max-observe", "line", "channels", "cross_validation", "kirchhoff", "meters"}
+ONE_WORKER = {"solver": {"workers": 1}}
 
 
-def treat_as_large(patch, steps):
-    """Small grids take every step that large ones do, with prices that are far from exact."""
-    patch.setattr(exact, "calls_for_counting", lambda problem: True)
-    patch.setattr(exact, "_FEW_SITES", -1)
-    patch.setattr(exact, "_FEW_SITES_UNDER_A_BUDGET", -1)
-    patch.setattr(first, "_BUSES_WORTH_A_SWEEP", 0)
-    patch.setattr(first, "_BUSES_WORTH_A_STOPGAP", 0)
-    patch.setattr(forts, "_MOST_ENTRIES_A_FORT", 0)
-    patch.setattr(fractional, "_STEPS", steps)
-    patch.setattr(fractional, "_MOST_ROUNDS", 4)
-    patch.setattr(diving, "_STEPS", steps)
-    patch.setattr(regions, "_FEWEST_FRACTIONS", 0)
-    patch.setattr(tightening, "_SMALLEST_REGION", 4)
-    patch.setattr(tightening, "_REGIONS_WORTH_IT", 0)
-    patch.setattr(tightening, "_NARROW_GAP", 0)
-    patch.setattr(tightening, "_EFFORT", 1)
-    patch.setattr(tightening, "_FIRST_WORK", 0)
-    patch.setattr(tightening, "_POLISHING_WORK", 20)
+def as_large(steps):
+    """Small grids take every step that large ones do, with duals that are far from exact."""
+    return tuned(
+        always_lp=True,
+        fort_entries=0,
+        construct={"sweep_buses": 0, "stopgap_buses": 0},
+        local_search={"first_work": 0, "polish_work": 20},
+        lp={"steps": steps, "rounds": 4, "dive_steps": steps},
+        lagrangian={
+            "fractions": 0,
+            "first_block": 4,
+            "fewest_blocks": 0,
+            "narrow_gap": 0,
+            "effort": 1,
+        },
+    )
+
+
+def root_lp(**settings):
+    params = tuned(lagrangian={"fractions": 0})
+    run = Run(resolve(Scenario(**settings, solver={"workers": 1})), params=params)
+    return RootLp(Search(run).build(counting=True))
 
 
 def solve_watched(case, steps, polls=None):
@@ -51,9 +58,10 @@ def solve_watched(case, steps, polls=None):
     bounds, count = [], itertools.count()
     prove, poll = Run.prove, Run.poll
 
-    def watch(run, bound):
-        bounds.append(run.problem.shown(bound))
-        prove(run, bound)
+    def watch(run, bound, *step):
+        if run.parent is None:
+            bounds.append(run.problem.shown(bound))
+        prove(run, bound, *step)
 
     def stop_in_time(run):
         if next(count) == polls:
@@ -61,10 +69,9 @@ def solve_watched(case, steps, polls=None):
         poll(run)
 
     with pytest.MonkeyPatch.context() as patch:
-        treat_as_large(patch, steps)
         patch.setattr(Run, "prove", watch)
         patch.setattr(Run, "poll", stop_in_time)
-        return solve(Scenario(**case, solver={"workers": 1})), bounds
+        return solve_with(as_large(steps), case | ONE_WORKER), bounds
 
 
 def assert_holds(case, expected, steps, polls):
@@ -107,22 +114,20 @@ def test_bounds_hold_where_equations_and_partners_are_counted(case, steps, polls
 
 @FEWER
 @given(scenarios(COUNTING | {"pmus_per_bus", "pmu_loss"}, buses=9), STEPS, st.integers(2, 30))
-def test_regions_prove_no_more_than_the_optimum(case, steps, size):
-    """With no placement to meet it, the bound cannot end the search before the regions."""
+def test_blocks_prove_no_more_than_the_optimum(case, steps, size):
+    """With no placement to meet it, the bound cannot end the search before the blocks."""
     expected = Oracle(case).optima()
     if expected is None:
         return
-    run = Run(resolve(Scenario(**case, solver={"workers": 1})))
-    relaxed = fractional.Fractional(Space(run))
+    lp = root_lp(**case)
+    run = lp.run
     for _ in range(3):
-        relaxed.program.advance(steps)
-        relaxed.separate(relaxed.program.values, 0.01)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(regions, "_FEWEST_FRACTIONS", 0)
-        parts = regions.Decomposition(relaxed.program, run)
-        for limit in (size, 3 * size):
-            parts.solve(limit, 1, relaxed.prove)
-    relaxed.prove(parts.bound)
+        lp.program.advance(steps)
+        lp.separate(lp.program.values, 0.01)
+    blocks = Decomposition(lp.program, run)
+    for limit in (size, 3 * size):
+        blocks.solve(limit, 1, lp.prove)
+    lp.prove(blocks.bound)
     sign = -1 if run.problem.maximises else 1
     assert sign * run.problem.shown(run.bound) <= sign * expected[0]
 
@@ -145,25 +150,23 @@ def test_one_search_of_the_blocks_decides_the_cut_rule(case, seed):
 @given(scenarios(COUNTING - {"must_observe"}, buses=9))
 def test_one_window_over_everything_finds_the_optimum(case):
     expected = Oracle(case).optima()
-    space = Space(Run(resolve(Scenario(**case, solver={"workers": 1}))))
-    first.first_placement(space)
-    if space.run.best is None:
+    master = root_lp(**case).master
+    run = master.run
+    first_placement(master.space)
+    if run.best is None:
         return
-    relaxed = fractional.Fractional(space)
-    relaxed.program.advance(10)
-    windows = neighbourhoods.Neighbourhoods(relaxed)
-    windows._window = lambda values: list(range(1, len(values)))
-    for _ in range(50):
-        if space.problem.shown(space.run.value) != expected[0]:
-            windows.search(0.1)
-    assert space.problem.shown(space.run.value) == expected[0]
+    windows = Lns(master, CP_SAT, 1)
+    with suppress(Settled):
+        for _ in range(50):
+            if run.problem.shown(run.value) != expected[0]:
+                windows.around(list(range(1, len(master.model.costs))), 1)
+    assert run.problem.shown(run.value) == expected[0]
 
 
 def relaxed_bound(**settings):
-    run = Run(resolve(Scenario(**settings)))
-    relaxed = fractional.Fractional(Space(run))
-    relaxed.tighten()
-    return run.bound, relaxed
+    lp = root_lp(**settings)
+    lp.tighten()
+    return lp.run.bound, lp
 
 
 def test_partners_that_overlap_lower_the_bound():
@@ -173,11 +176,11 @@ def test_partners_that_overlap_lower_the_bound():
     assert relaxed_bound(**plain, problem="max-observe-xv")[0] == 10
 
 
-def test_regions_see_what_no_linear_bound_does():
+def test_blocks_see_what_no_linear_bound_does():
     """Each ring of four needs two PMUs, where a third of one on each bus would do."""
     rings = [(4 * ring + i, 4 * ring + (i + 1) % 4) for ring in range(6) for i in range(4)]
     bound, relaxed = relaxed_bound(grid={"lines": rings}, zero_injection="none")
-    parts = regions.Decomposition(relaxed.program, relaxed.run)
+    parts = Decomposition(relaxed.program, relaxed.run)
     parts.solve(10, 1, relaxed.prove)
     assert (bound, parts.bound) == (8, 12)
 
@@ -186,11 +189,9 @@ def test_regions_see_what_no_linear_bound_does():
 @given(scenarios(COUNTING - {"must_observe"} | {"pmu_loss"}), STEPS)
 def test_one_budget_starts_the_next_without_changing_its_optimum(case, steps):
     knowledge = CurveKnowledge()
-    with pytest.MonkeyPatch.context() as patch:
-        treat_as_large(patch, steps)
-        for budget in (1, 2, 3):
-            case = case | {"problem": "max-observe", "budget": budget}
-            problem = resolve(Scenario(**case, solver={"workers": 1}))
-            result, expected = solve_problem(problem, knowledge=knowledge), Oracle(case).optima()
-            assert (result.objective, result.bound) == (expected and expected[0],) * 2
-            assert knowledge.carryover is not None
+    for budget in (1, 2, 3):
+        case = case | {"problem": "max-observe", "budget": budget}
+        result = solve_with(as_large(steps), case | ONE_WORKER, knowledge=knowledge)
+        expected = Oracle(case).optima()
+        assert (result.objective, result.bound) == (expected and expected[0],) * 2
+        assert knowledge.lp is not None or "root_lp" not in step_names(result)

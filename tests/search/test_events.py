@@ -11,9 +11,9 @@ from pmu_cp import Scenario
 from pmu_cp.problem.events import Case, Event
 from pmu_cp.problem.requirements import Requirement
 from pmu_cp.problem.resolve import resolve
-from pmu_cp.search.engines.exact import solve_exactly
 from pmu_cp.search.heuristics.local_search import local_search
 from pmu_cp.search.run import Run
+from pmu_cp.search.strategy import solve_exactly
 from tests.support.oracle import Oracle
 from tests.support.strategies import PLAIN, scenarios
 

@@ -1,23 +1,22 @@
 """The exact engines against brute force."""
 
-import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pmu_cp import Scenario, solve
-from pmu_cp.search.engines import auto, cover_loop, cuts, polish, sat, windows
 from tests.support.oracle import Oracle
+from tests.support.search import solve_with, tuned
 from tests.support.strategies import EVERYTHING, PLAIN, scenarios
 
 ENGINES = ["auto", "sat", "cp-sat"]
 THOROUGH = settings(max_examples=3 * settings.default.max_examples)
 
 
-def assert_matches_brute_force(case, engines, **solver):
+def assert_matches_brute_force(case, engines, params=None, **solver):
     oracle = Oracle(case)
     expected = oracle.optima()
     for engine in engines:
-        result = solve(Scenario(**case, solver={"engine": engine, **solver}))
+        result = solve_with(params, case | {"solver": {"engine": engine, **solver}})
         if expected is None:
             assert result.status == "infeasible"
             assert result.reason
@@ -49,28 +48,24 @@ def test_counting_equations_cuts_off_no_optimum(case):
 @THOROUGH
 @given(scenarios(EVERYTHING - {"pmus_per_bus"}, buses=10), st.booleans())
 def test_the_methods_for_large_grids_are_exact_on_small_ones(case, search_locally):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(sat, "_SMALLEST_REGION", 1)
-        patch.setattr(sat, "_REGION_GROWTH", 2)
-        patch.setattr(windows, "_SMALLEST_WINDOW", 2)
-        patch.setattr(windows, "_PATIENCE_AT_THE_BOUND", 1)
-        patch.setattr(windows, "_PATIENCE_ABOVE_IT", 0)
-        patch.setattr(auto, "_CONFLICTS_BEFORE_COUNTING", -20)
-        if search_locally:
-            patch.setattr(cuts, "_ROWS_WORTH_LOCAL_SEARCH", 1)
-            patch.setattr(cuts, "_SLOW_ROWS_WORTH_LOCAL_SEARCH", 1)
-        assert_matches_brute_force(case, ["auto", "sat"])
+    params = tuned(
+        maxsat={"first_region": 1, "region_growth": 2},
+        repair={"smallest_window": 2, "patience_at_bound": 1, "patience_above_bound": 0},
+        prove={"conflicts_before_counting": -20},
+        local_search={"rows": 1, "weighted_rows": 1} if search_locally else {},
+    )
+    assert_matches_brute_force(case, ["auto", "sat"], params)
 
 
 @given(scenarios(PLAIN | {"kirchhoff", "meters", "line_outage", "limits"}, placements=130))
 def test_rounds_that_keep_their_cores_are_exact(case):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(cuts, "_ROWS_WORTH_KEEPING_CORES", 0)
-        patch.setattr(cover_loop, "_LONG_ROW", 2)
-        patch.setattr(cover_loop, "_CONFLICTS_BETWEEN_POLISHES", 1)
-        patch.setattr(polish, "_WORK_A_TURN", 1000)
-        patch.setattr(polish, "_WINDOWS", (3, 6))
-        assert_matches_brute_force(case, ["sat"], workers=1)
+    params = tuned(
+        head_start=-2,
+        cover={"rows": 0, "long_row": 2},
+        local_search={"turn_work": 1000},
+        lns={"cover_size": 3, "turn": 0.001},
+    )
+    assert_matches_brute_force(case, ["sat"], params, workers=1)
 
 
 @given(scenarios(buses=6, placements=200))

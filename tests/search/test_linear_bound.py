@@ -1,4 +1,4 @@
-"""The bound from a linear relaxation holds whatever the prices, and is that relaxation's."""
+"""The bound from a linear relaxation holds whatever the duals, and is that relaxation's."""
 
 import itertools
 import random
@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pmu_cp.search.encodings.model import Model
-from pmu_cp.search.engines.bounds.lp import LinearProgram
-from pmu_cp.search.engines.bounds.matrix import Matrix
+from pmu_cp.search.solvers.lp import LinearProgram
+from pmu_cp.search.solvers.matrix import Matrix
 
 
 def lp_bounds(model):
@@ -58,13 +58,13 @@ def least_cost(model):
 
 
 @given(st.integers(0, 2**32))
-def test_any_prices_give_a_valid_bound(seed):
+def test_any_duals_give_a_valid_bound(seed):
     dice = random.Random(seed)
     model = random_model(dice)
     matrix, least = Matrix(model), least_cost(model)
     for size in (1e-12, 1, 1e9, 1e17, 1e300, float("inf"), float("nan")):
-        prices = np.array([dice.uniform(-0.2, 1) * size for _ in model.rows])
-        assert matrix.priced(prices).bound <= least
+        duals = np.array([dice.uniform(-0.2, 1) * size for _ in model.rows])
+        assert matrix.reduced(duals).bound <= least
 
 
 @settings(max_examples=settings.default.max_examples // 10)

@@ -8,7 +8,19 @@ import networkx
 import pytest
 
 from pmu_cp import Scenario, check, solve
-from pmu_cp.search.engines import cover_loop, covering, cuts, polish, race, scout
+from pmu_cp.search.solvers.maxsat.covering import Covering
+from pmu_cp.search.steps.cover import CoverLoop
+from pmu_cp.search.steps.lns import Window
+from pmu_cp.search.steps.local_search import LocalSearch
+from tests.support.search import solve_with, tuned
+
+AS_LARGE = tuned(
+    head_start=0,
+    cover={"rows": 1, "long_row": 10, "first_conflicts": 20},
+    local_search={"turn_work": 300_000},
+    lns={"cover_size": 60, "turn": 0.01},
+    least_turn=0.001,
+)
 
 
 def mesh(order=0):
@@ -34,23 +46,17 @@ def known(request):
 
 @pytest.fixture
 def calls(monkeypatch):
-    """Treat a mid-size grid as a large one, and note which steps are reached."""
-    monkeypatch.setattr(cuts, "_ROWS_WORTH_KEEPING_CORES", 1)
-    monkeypatch.setattr(cover_loop, "_LONG_ROW", 10)
-    monkeypatch.setattr(cover_loop, "_CONFLICTS_BETWEEN_POLISHES", 10)
-    monkeypatch.setattr(cover_loop, "_CONFLICTS_FOR_A_START", 20)
-    monkeypatch.setattr(polish, "_WORK_A_TURN", 300_000)
-    monkeypatch.setattr(polish, "_WINDOWS", (60, 100))
+    """Note which steps are reached."""
     reached = []
 
     def note(owner, name):
         step = getattr(owner, name)
         monkeypatch.setattr(owner, name, lambda *given: reached.append(name) or step(*given))
 
-    note(cover_loop.CoverLoop, "_rounds")
-    note(covering.Covering, "_open")
-    note(polish.Polisher, "_cheaper")
-    note(polish.Polisher, "_search_locally")
+    note(CoverLoop, "_rounds")
+    note(Covering, "_open")
+    note(Window, "search")
+    note(LocalSearch, "turn")
     return reached
 
 
@@ -58,26 +64,27 @@ def test_labels_and_seeds_do_not_change_the_optimum(known, calls):
     rule, optimum = known
     for order in range(4):
         solver = {"engine": ("auto", "sat")[order % 2], "seed": order, "workers": 1}
-        result = solve(Scenario(**mesh(order), rule=rule, solver=solver))
+        result = solve_with(AS_LARGE, mesh(order) | {"rule": rule, "solver": solver})
         assert (result.status, result.objective) == ("optimal", optimum)
-    assert set(calls) == {"_rounds", "_open", "_cheaper", "_search_locally"}
+    assert set(calls) == {"_rounds", "_open", "search", "turn"}
     assert calls.count("_rounds") > 4
 
 
-def test_a_long_row_that_is_no_fort_is_never_held_back(calls):
+def test_a_long_row_that_is_no_fort_is_never_held_back():
     case, leaves = mesh(), list(range(1000, 1020))
     case["grid"].add_edges_from((999, leaf) for leaf in leaves)
-    free = solve(Scenario(**case, solver={"workers": 1}))
+    case["solver"] = {"workers": 1}
+    free = solve_with(AS_LARGE, case)
     case["limits"] = [{"buses": leaves, "at_least": 1}]
-    bound = solve(Scenario(**case, solver={"workers": 1}))
+    bound = solve_with(AS_LARGE, case)
     assert (bound.status, bound.objective) == ("optimal", free.objective + 1)
 
 
 def test_one_worker_with_one_seed_repeats_itself(calls):
-    scenario = Scenario(**mesh(), solver={"workers": 1, "seed": 3})
-    first, steps = solve(scenario), list(calls)
+    scenario = mesh() | {"solver": {"workers": 1, "seed": 3}}
+    first, steps = solve_with(AS_LARGE, scenario), list(calls)
     calls.clear()
-    assert (solve(scenario).pmus, calls) == (first.pmus, steps)
+    assert (solve_with(AS_LARGE, scenario).pmus, calls) == (first.pmus, steps)
 
 
 def test_other_processes_can_give_the_whole_proof(known, calls, monkeypatch):
@@ -87,17 +94,15 @@ def test_other_processes_can_give_the_whole_proof(known, calls, monkeypatch):
     monkeypatch.setattr(
         subprocess, "Popen", lambda *a, **k: started.append(popen(*a, **k)) or started[-1]
     )
-    monkeypatch.setattr(scout, "_SECONDS_BEFORE_STARTING", 0)
-    monkeypatch.setattr(race, "_IDLE_POLISHES", 0)
 
-    def only_wait(loop, polishes):
+    def only_wait(loop):
         while True:
             time.sleep(0.02)
-            loop._run.poll()
+            loop._master.run.poll()
 
-    monkeypatch.setattr(cover_loop.CoverLoop, "optimise", only_wait)
-    scenario = Scenario(**mesh(1), rule=rule, solver={"workers": workers, "time_limit": 120})
-    result = solve(scenario)
+    monkeypatch.setattr(CoverLoop, "turn", only_wait)
+    settings = mesh(1) | {"rule": rule, "solver": {"workers": workers, "time_limit": 120}}
+    scenario, result = Scenario(**settings), solve_with(tuned(AS_LARGE, worker_delay=0), settings)
     assert (result.status, result.objective, result.stopped_by) == ("optimal", optimum, "proof")
     assert check(scenario, result.pmus).passed
     assert [process.poll() is not None for process in started] == [True] * (workers - 1)

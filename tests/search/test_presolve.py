@@ -4,7 +4,6 @@ import random
 from array import array
 from itertools import product
 
-import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -12,12 +11,14 @@ from pmu_cp import Scenario
 from pmu_cp.problem.resolve import resolve
 from pmu_cp.search.encodings.clauses import ClauseWriter
 from pmu_cp.search.encodings.model import Model
-from pmu_cp.search.engines import cores, cpsat, nearest, sat
-from pmu_cp.search.engines.counters import Counter
-from pmu_cp.search.engines.covering import Covering
-from pmu_cp.search.engines.relaxation import Relaxation
 from pmu_cp.search.kernel.rows.regions import Regions
 from pmu_cp.search.run import Run
+from pmu_cp.search.solvers.backend import CP_SAT, MAXSAT
+from pmu_cp.search.solvers.maxsat.covering import Covering
+from pmu_cp.search.solvers.maxsat.search import MaxSat
+from pmu_cp.search.solvers.maxsat.totalizer import Totalizer
+from pmu_cp.search.solvers.parts import PartSolver
+from tests.support.search import tuned
 
 RUN = Run(resolve(Scenario(grid="ieee14")))
 THOROUGH = settings(max_examples=3 * settings.default.max_examples)
@@ -63,13 +64,13 @@ def least_cost(model):
 
 
 @THOROUGH
-@given(st.integers(0, 2**32), st.sampled_from([sat.minimise, cpsat.minimise]))
+@given(st.integers(0, 2**32), st.sampled_from([MAXSAT, CP_SAT]))
 def test_presolved_parts_add_up_to_the_optimum_and_no_bound_overshoots(seed, backend):
     model, _, hint = random_model(seed)
     bounds = []
-    relaxation = Relaxation(model, backend, RUN)
-    relaxation.part_sizes(hint, bounds.append)
-    values = relaxation.solve(hint, bounds.append)
+    solver = PartSolver(model, backend, RUN)
+    solver.part_sizes(hint, bounds.append)
+    values = solver.solve(hint, bounds.append).values
     if (least := least_cost(model)) is None:
         assert values is None
     else:
@@ -79,24 +80,25 @@ def test_presolved_parts_add_up_to_the_optimum_and_no_bound_overshoots(seed, bac
 
 @THOROUGH
 @given(st.integers(0, 2**32), st.integers(1, 6))
-def test_a_window_mends_its_rows_and_breaks_no_other(seed, size):
+def test_a_window_repairs_its_rows_and_breaks_no_other(seed, size):
     model, _, values = random_model(seed)
-    relaxation = Relaxation(model, sat.minimise, RUN)
-    broken = relaxation.violated(values)
+    solver = PartSolver(model, MAXSAT, RUN)
+    broken = solver.violated(values)
     assert broken == [i for i, row in enumerate(model.rows) if not meets(values, [row])]
-    if (mended := relaxation.solve_near(values, broken, size)) is not None:
-        assert meets(mended.values, model.rows)
+    repaired = solver.solve(values, free=solver.window(broken, size, size)).values
+    if repaired is not None:
+        solver.blend(values, repaired)
+        assert meets(repaired, model.rows)
 
 
 @THOROUGH
 @given(st.integers(0, 2**32))
 def test_staying_near_keeps_the_optimum_and_no_needless_change(seed):
     model, _, hint = random_model(seed)
-    relaxation = Relaxation(model, sat.minimise, RUN)
-    relaxation.stays_near = True
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(nearest, "_FEWEST_ROWS", 1)
-        values = relaxation.solve(hint, lambda bound: None)
+    solver = PartSolver(model, MAXSAT, Run(RUN.problem, params=tuned(maxsat={"nearest_rows": 1})))
+    solver.stays_near = True
+    if values := solver.solve(hint).values:
+        solver.blend(hint, values)
     if (least := least_cost(model)) is None:
         assert values is None
         return
@@ -109,20 +111,21 @@ def test_staying_near_keeps_the_optimum_and_no_needless_change(seed):
 @given(st.integers(0, 2**32))
 def test_cores_from_regions_and_from_earlier_rows_stay_valid(seed):
     model, dice, hint = random_model(seed)
-    relaxation = Relaxation(model, sat.minimise, RUN)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(sat, "_SMALLEST_REGION", 2)
-        patch.setattr(sat, "_REGION_GROWTH", 2)
-        patch.setattr(sat, "_CONFLICTS_OF_A_HARD_RUN", dice.choice([-1, 10**9]))
-        patch.setattr(sat, "_CONFLICTS_IN_A_REGION", dice.choice([-1, 10**9]))
-        patch.setattr(cores, "_CONFLICTS_BETWEEN_POLLS", dice.choice([1, 500]))
-        search = sat.MaxSat(relaxation.whole(hint, lambda bound: None), RUN)
-        optimum = search.solve()
+    maxsat = {
+        "first_region": 2,
+        "region_growth": 2,
+        "hard_conflicts": dice.choice([-1, 10**9]),
+        "region_conflicts": dice.choice([-1, 10**9]),
+        "poll_conflicts": dice.choice([1, 500]),
+    }
+    solver = PartSolver(model, MAXSAT, Run(RUN.problem, params=tuned(maxsat=maxsat)))
+    search = MaxSat(solver.whole(hint), solver.run)
+    optimum = search.solve()
     for _ in range(3):
         assert (optimum and optimum.cost) == least_cost(model)
         if optimum is None:
             return
-        assert meets(relaxation.spread(optimum), model.rows)
+        assert meets(solver.spread(optimum), model.rows)
         rows = random_rows(dice, model.variable_count, 3)
         model.rows += rows
         optimum = search.solve_with(rows)
@@ -141,7 +144,7 @@ def test_a_cover_keeps_its_cores_when_later_rows_need_what_the_presolve_dropped(
     add_rows(dice.randint(2, 10))
     held = {row for row in range(len(model.rows)) if dice.random() < 0.2}
     hint = array("i", [0, *(dice.randrange(2) for _ in variables)])
-    covering = Covering(Relaxation(model, sat.minimise, RUN), hint, bounds.append, held)
+    covering = Covering(PartSolver(model, MAXSAT, RUN), hint, bounds.append, held)
     assert model.objective(covering.solve()) <= least_cost(model)
     for _ in range(4):
         add_rows(2)
@@ -153,7 +156,7 @@ def test_a_cover_keeps_its_cores_when_later_rows_need_what_the_presolve_dropped(
 @given(st.lists(st.integers(0, 20), min_size=1, max_size=6))
 def test_a_counter_forces_exactly_the_outputs_that_its_inputs_reach(gaps):
     count, clauses = len(gaps) + 1, []
-    counter, writer = Counter(range(1, count + 1), gaps), ClauseWriter(count, print)
+    counter, writer = Totalizer(range(1, count + 1), gaps), ClauseWriter(count, print)
     for outputs in (2, count):
         counter.extend(outputs, writer.fresh, clauses)
     for inputs in product((0, 1), repeat=count):

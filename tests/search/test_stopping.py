@@ -10,8 +10,6 @@ import networkx
 import pytest
 
 from pmu_cp import InputError, Scenario, check, solve
-from pmu_cp.search.engines import scout
-from pmu_cp.search.heuristics import workers
 from tests.support.data import ROOT
 
 # Covering a random graph of degree four at this size is out of every solver's reach.
@@ -52,21 +50,6 @@ def test_a_time_limit_ends_the_search():
 def test_a_hub_whose_cost_is_quadratic_is_refused_by_name(settings):
     with pytest.raises(InputError, match="us 0 has 1,001 neighbours"):
         solve(Scenario(grid=networkx.star_graph(1001), **settings))
-
-
-def test_the_scout_improves_the_placement_and_is_gone_afterwards(monkeypatch):
-    started, answers = [], []
-    popen, ask = subprocess.Popen, workers.Workers.ask
-    monkeypatch.setattr(scout, "_SECONDS_BEFORE_STARTING", 0)
-    monkeypatch.setattr(scout, "_FIRST_WORK", 1_000_000)
-    monkeypatch.setattr(
-        subprocess, "Popen", lambda *a, **k: started.append(popen(*a, **k)) or started[-1]
-    )
-    monkeypatch.setattr(workers.Workers, "ask", lambda *a: answers.append(ask(*a)) or answers[-1])
-    scenario = Scenario(**HARD, solver={"workers": 2})
-    result = solve(scenario, progress=stop_when(lambda now: len(answers) > 1))
-    assert result.objective <= answers[0][0][1]
-    assert [process.poll() is not None for process in started] == [True]
 
 
 @pytest.mark.skipif(os.name != "posix", reason="sends a POSIX signal")

@@ -11,6 +11,7 @@ from pmu_cp.scenario.pmu import Pmu
 
 MOST_PMUS = 200
 STOPS = {
+    "error": "an internal error",
     "time_limit": "stopped by the time limit",
     "gap": "stopped at the gap that was asked for",
     "interrupt": "interrupted",

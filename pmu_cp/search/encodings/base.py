@@ -18,8 +18,6 @@ class Encoding:
     """Run as published: no site is ruled out beforehand, and no window is repaired."""
     is_exact = True
     """False if the model may cut off valid placements: its optimum then proves nothing."""
-    was_tightened = False
-    """Whether a relaxation and local search have been at work on it already."""
     first_bound: int | None = None
     """A bound on the problem's objective that is known without solving the model."""
 
@@ -28,29 +26,31 @@ class Encoding:
         """Why this encoding cannot take the problem, with the fix; None if it can."""
         return None
 
-    def __init__(self, space: Space) -> None:
+    def __init__(self, space: Space, wiring: bool = True) -> None:
+        """Without `wiring`, the caller keeps each PMU to the channels that it has."""
         self.space = space
+        self.has_wiring_rows = wiring
         self.problem = problem = space.problem
         self.sites = sites = space.sites
         self.model = model = Model()
         self._either: dict[tuple[int, ...], int] = {}
         # One unit of the objective outweighs any difference in redundancy.
-        self._scale = sum(map(len, sites.sees)) + 1 if problem.prefer_redundancy else 1
+        self.scale = sum(map(len, sites.sees)) + 1 if problem.prefer_redundancy else 1
 
         for cost in sites.cost:
-            model.variable(0 if problem.maximises else cost * self._scale)
+            model.variable(0 if problem.maximises else cost * self.scale)
         self.counts: dict[int, int] = {}
         """Under max-observe, for each optional bus of some weight, the variable that claims it."""
         for bus, weight in enumerate(problem.weights.whole if problem.maximises else ()):
             if bus in problem.required:
-                model.offset -= weight * self._scale
+                model.offset -= weight * self.scale
             elif weight:
-                self.counts[bus] = model.variable(-weight * self._scale)
+                self.counts[bus] = model.variable(-weight * self.scale)
 
         for site in sorted(space.certain):
             model.any_of([site + 1])
         self._keep_to_budget()
-        model.rows += space.run.polling(sites.wiring_rows())
+        model.rows += space.run.polling(sites.wiring_rows() if wiring else ())
         model.rows += space.rows
         if problem.prefer_redundancy:
             self._reward_redundancy()
@@ -61,6 +61,9 @@ class Encoding:
 
     def catch_up(self) -> None:
         """Add the rows for forts that others have found."""
+
+    def forget_cuts(self) -> None:
+        """Let `refine` write any cut again, since its row may have been retired."""
 
     def chosen(self, values: Values) -> list[int]:
         return list(compress(range(len(self.sites)), values[1:]))
@@ -78,13 +81,9 @@ class Encoding:
                 values[variable] = bus not in exposed
         return values
 
-    def to_problem(self, bound: int) -> int:
-        """A lower bound on the model's objective as a bound on the problem's."""
-        whole = -(-bound // self._scale)
-        return -whole if self.problem.maximises else max(whole, 0)
-
-    def to_model(self, value: int, redundancy: int) -> int:
-        return (-value if self.problem.maximises else value) * self._scale - redundancy
+    def solution(self, chosen: Collection[int]) -> Values:
+        """As `values`, with a subclass's own variables set too, as far as it can."""
+        return self.values(chosen)
 
     def exclude(self, chosen: Collection[int]) -> None:
         """Ask for some PMU to stand elsewhere than in this placement."""
@@ -108,15 +107,13 @@ class Encoding:
     def either(self, sites: Iterable[int]) -> int:
         """A variable that is true only if one of these sites is chosen."""
         key = tuple(sites)
-        if len(key) == 1:
-            return key[0] + 1
-        if key not in self._either:
-            self._either[key] = self.model.variable()
-            self._define(key)
-        return self._either[key]
+        return key[0] + 1 if len(key) == 1 else self._indicator(key)
 
-    def _define(self, sites: tuple[int, ...]) -> None:
-        self.model.any_of([-self._either[sites], *(site + 1 for site in sites)])
+    def _indicator(self, sites: tuple[int, ...]) -> int:
+        if sites not in self._either:
+            self._either[sites] = self.model.variable()
+            self.model.any_of([-self._either[sites], *(site + 1 for site in sites)])
+        return self._either[sites]
 
     def _keep_to_budget(self) -> None:
         if self.problem.budget is not None:
@@ -135,5 +132,7 @@ class Encoding:
             for bus in seen:
                 if not buses[bus].hidden:
                     sights.setdefault((sites.owner[site], bus), []).append(site)
-        for group in sights.values():
-            self.model.costs[self.either(group)] -= 1
+        for (pmu, _), group in sights.items():
+            # A channel's own variable stays free of cost, since wiring patterns may replace it.
+            reward = pmu + 1 if group == [pmu] else self._indicator(tuple(group))
+            self.model.costs[reward] -= 1

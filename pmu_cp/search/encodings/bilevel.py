@@ -16,7 +16,7 @@ class BilevelEncoding(Encoding):
 
     def __init__(self, space: Space) -> None:
         super().__init__(space)
-        self._dice = random.Random(space.run.seed)
+        self._rng = random.Random(space.run.seed)
         fewest = fewest_pmus(space)
         self.first_bound = least_cost(space, fewest)
         if fewest:
@@ -63,5 +63,5 @@ class BilevelEncoding(Encoding):
             ]
             if not seers:
                 break
-            coverage.add(self._dice.choice(seers))
+            coverage.add(self._rng.choice(seers))
         return None if seers is None else tuple(sorted(set(seers)))

@@ -12,18 +12,17 @@ from pmu_cp.search.encodings.partners import Partners
 from pmu_cp.search.run import Fort
 from pmu_cp.search.space.space import Space
 
+_FEW_SITES = 1000
 _EFFORT = 2
 """How many times each dark area is searched for forts."""
-_MOST_ENTRIES_A_FORT = 60
-"""Beyond this, a fort's sites are written once, and its buses lean on one variable."""
 
 
 class FortEncoding(Encoding):
     is_complete = False
 
-    def __init__(self, space: Space, counting: bool = False) -> None:
+    def __init__(self, space: Space, counting: bool = False, wiring: bool = True) -> None:
         """`counting` makes the linear relaxation as strong as it can be, at the price of size."""
-        super().__init__(space)
+        super().__init__(space, wiring)
         self._written: set[tuple[int | None, int, tuple[int, ...]]] = set()
         self._seen_into: dict[tuple[int, tuple[int, ...]], int] = {}
         self._partners = Partners(self.model, space.run.polling(space.rows if counting else ()))
@@ -56,13 +55,14 @@ class FortEncoding(Encoding):
         self.write(forts)
         return bool(forts)
 
-    def keep_only(self, rows: Iterable[int]) -> None:
-        """Forget the other rows that `refine` can find again. Row numbers are void after this."""
-        known, lasting = self.model.rows, self.shape[0]
-        known[lasting:] = [known[row] for row in rows if row >= lasting]
+    def forget_cuts(self) -> None:
+        """On a small model this also adds the rows that help only a search for whole values."""
+        space, pairing = self.space, self.pairing
         self._written.clear()
-        for sites in self._either:
-            self._define(sites)
+        if pairing and pairing.is_ordered and len(space.sites) <= _FEW_SITES and not self.counts:
+            pairing.solve_each_bus_once()
+            space.missed(space.certain, effort=2)
+            self.write(space.forts)
 
     def values(self, chosen: Collection[int]) -> Values:
         values, owner = super().values(chosen), self.sites.owner
@@ -79,12 +79,13 @@ class FortEncoding(Encoding):
         return values
 
     def write(self, forts: Iterable[Fort]) -> None:
+        most_entries = self.space.run.params.fort_entries
         for fort in self.space.run.polling(forts):
             if self.space.is_compulsory(fort):
                 self._see_into(fort, None)
                 continue
             claims = [self.counts[bus] for bus in fort.buses if bus in self.counts]
-            if len(claims) < 3 or len(claims) * len(fort.sites) <= _MOST_ENTRIES_A_FORT:
+            if len(claims) < 3 or len(claims) * len(fort.sites) <= most_entries:
                 for claim in claims:
                     self._see_into(fort, -claim)
                 continue
@@ -95,6 +96,7 @@ class FortEncoding(Encoding):
             for claim in claims:
                 if self._is_new(-claim, fort):
                     self.model.any_of([-claim, seen])
+                    self.model.mark_cut()
 
     def _see_into(self, fort: Fort, unless: int | None) -> None:
         if not self._is_new(unless, fort):
@@ -103,6 +105,7 @@ class FortEncoding(Encoding):
             self._partners.any_of([site + 1 for site in fort.sites] + ([unless] if unless else []))
         else:
             self.model.at_least(fort.need, self.seeing_pmus(fort.sites), unless=unless)
+        self.model.mark_cut()
 
     def _is_new(self, unless: int | None, fort: Fort) -> bool:
         known = len(self._written)

@@ -34,6 +34,10 @@ class Model:
         self.ranges: dict[int, tuple[int, int]] = {}
         """The integer variables. They have no cost and appear in `linears` only."""
         self.linears: list[Linear] = []
+        self.cuts: set[int] = set()
+        """The rows that separation would find again if they were dropped."""
+        self.retired: list[int] = []
+        """Rows that solvers leave out. They are still valid, and keep their numbers."""
 
     @property
     def variable_count(self) -> int:
@@ -64,6 +68,10 @@ class Model:
         counted = {-literal: weight for literal, weight in weights.items() if weight}
         if (excess := sum(counted.values()) - limit) > 0:
             self.rows.append((tuple(counted), excess, tuple(counted.values())))
+
+    def mark_cut(self) -> None:
+        """The latest row is one of the `cuts`."""
+        self.cuts.add(len(self.rows) - 1)
 
     def objective(self, values: Values) -> int:
         return self.offset + sum(map(int.__mul__, self.costs, values))

@@ -17,8 +17,8 @@ class OneShotEncoding(Encoding):
 
     counts_rounds = False
 
-    def __init__(self, space: Space) -> None:
-        super().__init__(space)
+    def __init__(self, space: Space, wiring: bool = True) -> None:
+        super().__init__(space, wiring)
         for site in sorted(space.dropped):
             self.model.any_of([-site - 1])
         self.areas = _all_areas(self.sites, space.dropped)

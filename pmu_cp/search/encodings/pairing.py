@@ -98,7 +98,7 @@ class Pairing:
         return self._enter(shares, self._dark, int(margin * ONE), _LARGEST_SET)
 
     def break_circles(self, values: Values, chosen: Iterable[int]) -> None:
-        """The values pair dark buses with equations, so these must lean on one another."""
+        """Separate cycle-elimination cuts from values that pair dark buses with equations."""
         coverage = self.space.coverage
         coverage.assign(chosen)
         dark = [bus for bus in self._dark if coverage.unobserved[bus]]
@@ -114,6 +114,7 @@ class Pairing:
         for bus, ways, ties in found:
             self.space.run.poll()
             self.model.at_least(1 + len(ties), [*ways, *(-tie for tie in ties), *self._unless(bus)])
+            self.model.mark_cut()
         return len(found)
 
     @cached_property

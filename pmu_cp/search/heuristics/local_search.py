@@ -2,9 +2,10 @@
 
 from collections.abc import Collection
 
-from pmu_cp.search.heuristics.avalanche import avalanche_applies, ride_avalanches
-from pmu_cp.search.heuristics.cheapen import Cheapener
-from pmu_cp.search.heuristics.spend import Spender
+from pmu_cp.search.heuristics.least_cost import LeastCostSearch
+from pmu_cp.search.heuristics.most_weight import MostWeightSearch
+from pmu_cp.search.heuristics.propagation_order import anneal_propagation_order, has_long_chains
+from pmu_cp.search.params import WORK_A_SECOND
 from pmu_cp.search.run import Run
 from pmu_cp.search.space.reduction import reduce_sites
 from pmu_cp.search.space.space import Space
@@ -37,15 +38,19 @@ def improve(
     on every machine. The search ends early if it meets the run's bound. `gently` says that
     `chosen` is good as a whole, and needs only polish.
     """
-    if avalanche_applies(space) and (best := ride_avalanches(space, chosen, work)) is not None:
+    space.run.spend(work / WORK_A_SECOND)
+    if (
+        has_long_chains(space)
+        and (best := anneal_propagation_order(space, chosen, work)) is not None
+    ):
         return best
-    cheapener = Cheapener(space, chosen)
-    cheapener.search(work)
-    start, budget = cheapener.best, space.problem.budget
+    cheapest = LeastCostSearch(space, chosen)
+    cheapest.search(work)
+    start, budget = cheapest.best, space.problem.budget
     if start is None or budget is None:
         return start
     if space.cost(start) > budget:
         return None
-    spender = Spender(space, start)
-    spender.search(work, gently)
-    return spender.best
+    heaviest = MostWeightSearch(space, start)
+    heaviest.search(work, gently)
+    return heaviest.best

@@ -14,14 +14,14 @@ _MOST_WIRINGS = 120
 
 class Options:
     def __init__(self, space: Space, start: Collection[int]) -> None:
-        """The choices is loaded with the sites of `start`, and knows no fort yet."""
+        """`choices` starts with the sites of `start`, and with no fort."""
         self.space = space
         sites = space.sites
         self.sites: list[tuple[int, ...]] = []
         """Of each option: its PMU, then its upgrades and channels."""
         self.of: dict[int, range] = {}
         """The options of each usable PMU."""
-        self._dice = random.Random(space.run.seed)
+        self._rng = random.Random(space.run.seed)
         self._groups = _channel_groups(space) if sites.is_pooled else {}
         for pmu, owner in space.run.polling(enumerate(sites.owner)):
             if owner == pmu and pmu not in space.dropped:
@@ -50,7 +50,9 @@ class Options:
         options = []
         if pmu in self._groups:
             capacities = tuple(tier.capacity for tier in sites.tiers[pmu])
-            found = patterns(frozenset(self._groups[pmu]), capacities)
+            found = patterns(
+                frozenset(self._groups[pmu]), capacities, self.space.run.params.patterns
+            )
             if found is not None:
                 # The last is for the forts that are not known yet.
                 wired = (own, preferred[: capacities[own]]), *found, (len(upgrades), channels)
@@ -65,7 +67,7 @@ class Options:
                 wirings += [channels[i : i + limit] for i in range(len(channels) - limit + 1)][
                     :most
                 ]
-                wirings += [self._dice.sample(channels, limit) for _ in range(most)]
+                wirings += [self._rng.sample(channels, limit) for _ in range(most)]
             options += [(pmu, *upgrades[:level], *sorted(wiring)) for wiring in wirings]
         return list(dict.fromkeys(options))
 

@@ -1,16 +1,16 @@
 """Quick schedules for a roll-out: forwards, year by year, or backwards from a whole plan."""
 
 import heapq
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import replace
 
-from pmu_cp.problem.model import Problem, Stage, Unit
+from pmu_cp.problem.model import Stage, Unit
 from pmu_cp.search.heuristics.first import first_placement
 from pmu_cp.search.heuristics.local_search import improve, usual_work
 from pmu_cp.search.run import Run
 from pmu_cp.search.space.reduction import reduce_sites
 from pmu_cp.search.space.space import Space
+from pmu_cp.search.space.stages import in_order, one_stage, thrift
 
 _MOST_WORK = 30_000_000
 
@@ -25,12 +25,11 @@ def year_by_year(run: Run) -> None:
     for number, stage in enumerate(problem.stages):
         money = stage.budget - problem.cost(plan)
         year = replace(one_stage(problem, number), installed=standing, budget=money, stages=())
-        with side_run(run, year) as own:
-            space = Space(own)
-            reduce_sites(space)
-            first_placement(space)
-            start = () if own.best is None else space.sites.chosen(own.best)
-            improve(space, start, min(usual_work(space), _MOST_WORK))
+        space = Space(own := run.child(year))
+        reduce_sites(space)
+        first_placement(space)
+        start = () if own.best is None else space.sites.chosen(own.best)
+        improve(space, start, min(usual_work(space), _MOST_WORK))
         if own.best is None or own.value is None:
             return
         plan = plan if number else [unit for unit in own.best if unit.installed]
@@ -75,31 +74,3 @@ def in_stages(space: Space, plan: Sequence[Unit], stages: Sequence[Stage]) -> li
             chosen, spent = chosen - own[where], spent - price[where]
             value = space.value(chosen)
     return staged + [unit._replace(stage=0) for units in visits.values() for unit in units]
-
-
-def in_order(plan: Sequence[Unit]) -> list[Unit]:
-    return sorted(plan, key=lambda unit: (unit.stage or 0, unit.place))
-
-
-def thrift(problem: Problem, plan: Sequence[Unit]) -> int:
-    """Of two plans that observe the same, the one that spends less, or later, has more of it."""
-    stages = range(len(problem.stages))
-    return -sum(problem.cost([u for u in plan if (u.stage or 0) <= stage]) for stage in stages)
-
-
-def one_stage(problem: Problem, number: int) -> Problem:
-    """What a roll-out asks of the PMUs that are there after a stage, money apart."""
-    stage = replace(problem, goal="max-observe", budget=None)
-    if number == len(problem.stages) - 1:
-        return stage
-    return replace(stage, required=frozenset(), is_interim=True)
-
-
-@contextmanager
-def side_run(run: Run, problem: Problem) -> Iterator[Run]:
-    """A run for another problem, which stops when this one does."""
-    own = Run(problem)
-    # Given a deadline, an anytime method would use up all the time.
-    own.deadline, own.engines = None, run.engines
-    with run.interruptible(lambda: own.stop("interrupt")):
-        yield own

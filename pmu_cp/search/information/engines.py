@@ -15,7 +15,8 @@ _WITHIN_REACH = 16
 def solve_greedily(run: Run) -> None:
     search = Search(run)
     try:
-        place_greedily(search)
+        with run.log.turn("greedy"):
+            place_greedily(search)
     finally:
         publish(search, reorder=False)
 
@@ -24,12 +25,14 @@ def solve_exactly(run: Run) -> None:
     search = Search(run)
     greedy = None
     try:
-        place_greedily(search)
+        with run.log.turn("greedy"):
+            place_greedily(search)
         greedy = search.best
-        with search.effort.at_most(_SHORT_EFFORT):
+        with run.log.turn("exchange"), search.effort.at_most(_SHORT_EFFORT):
             exchange(search)
         within_reach = len(search.best.picks) <= _WITHIN_REACH
-        with search.effort.at_most(_LONG_EFFORT if within_reach else _SHORT_EFFORT):
+        effort = _LONG_EFFORT if within_reach else _SHORT_EFFORT
+        with run.log.turn("branch and bound"), search.effort.at_most(effort):
             branch_and_bound(search)
         if not search.settled:
             run.notes.append(

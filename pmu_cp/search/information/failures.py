@@ -82,7 +82,7 @@ class ExpectedGains:
     def __init__(self, data: DcData, posterior: Posterior, effort: Effort) -> None:
         self._posterior, self._effort = posterior, effort
         self._chance = data.settings.failure_probability
-        self._dice = np.random.default_rng(data.problem.scenario.solver.seed)
+        self._rng = np.random.default_rng(data.problem.scenario.solver.seed)
         self._size = min(sample_size(data), _RANKING_PATTERNS)
         self._patterns = np.empty((self._size, 0), dtype=bool)
         self._own = self._patterns
@@ -108,8 +108,8 @@ class ExpectedGains:
         return (1 - self._chance) * gain
 
     def _draw(self, count: int) -> NDArray[np.bool_]:
-        strata = self._dice.permuted(np.tile(np.arange(self._size), (count, 1)), axis=1).T
-        fails: NDArray[np.bool_] = strata + self._dice.random(count) < self._chance * self._size
+        strata = self._rng.permuted(np.tile(np.arange(self._size), (count, 1)), axis=1).T
+        fails: NDArray[np.bool_] = strata + self._rng.random(count) < self._chance * self._size
         return fails
 
     def _catch_up(self) -> None:

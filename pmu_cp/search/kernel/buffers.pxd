@@ -30,7 +30,7 @@ cdef class Incidence:
     cdef void reveal(self, int i) noexcept
 
 @cython.final
-cdef class Dice:
+cdef class Rng:
     cdef long long state
     cpdef int below(self, int limit) noexcept
     cpdef void shuffle(self, Stack stack) noexcept

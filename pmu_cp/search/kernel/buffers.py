@@ -118,7 +118,7 @@ class Incidence:
         self.end[i] += 1
 
 
-class Dice:
+class Rng:
     """The Lehmer generator MINSTD."""
 
     def __init__(self, seed: int) -> None:

@@ -4,7 +4,7 @@ from pmu_cp.search.kernel.observation.coverage import Coverage
 from pmu_cp.search.kernel.observation.dominance import Dominance
 from pmu_cp.search.kernel.observation.forts import FortFinder
 from pmu_cp.search.space.space import Space
-from pmu_cp.search.space.trunk import trunk_applies, trunk_network
+from pmu_cp.search.space.two_core import two_core_applies, two_core_network
 
 _PASSES = 6
 
@@ -27,8 +27,8 @@ def reduce_sites(space: Space) -> None:
     more sites are dominated.
     """
     run = space.run
-    if trunk_applies(space):
-        space.narrow_to(trunk_network(space))
+    if two_core_applies(space):
+        space.narrow_to(two_core_network(space))
     if not dominance_applies(space):
         return
     certain = Coverage(space.net, jointly=False)

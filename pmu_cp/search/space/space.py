@@ -5,6 +5,7 @@ from functools import cached_property
 from itertools import chain
 
 from pmu_cp.problem.events import Case, Event
+from pmu_cp.problem.model import Unit
 from pmu_cp.problem.rows import holds_throughout
 from pmu_cp.problem.sites import Sites
 from pmu_cp.search.kernel.observation.audit import Audit, Found
@@ -52,6 +53,11 @@ class Space:
         """Take a simpler network, which the same placements observe. It has no events."""
         self.net, self.coverage = net, Coverage(net)
         self._audits = [(self.events, Audit(self.coverage, None, self.run.seed, self.run.poll))]
+
+    @property
+    def has_light_forts(self) -> bool:
+        """Whether the kernel can search an LP solution for the forts of least weight."""
+        return bool(self.net.is_joint) and not self.problem.has_events
 
     @cached_property
     def row_store(self) -> RowStore:
@@ -124,10 +130,22 @@ class Space:
 
     def offer(self, chosen: Collection[int]) -> bool:
         """Hand a valid placement to the run."""
-        if self.problem.devices or self.problem.in_substations:
-            chosen = self.sites.filled(chosen)
-        redundancy = self.redundancy(chosen) if self.problem.prefer_redundancy else 0
-        return self.run.offer(self.sites.units(chosen), self.value(chosen), redundancy)
+        chosen = self._filled(chosen)
+        problem, units = self.problem, self.sites.units(chosen)
+        # A visit with no PMU is among the sites, but not in the placement, and costs nothing.
+        cost = problem.cost(units) if self.sites.visits else self.cost(chosen)
+        tie_break = -cost if problem.maximises and problem.devices else 0
+        if problem.prefer_redundancy:
+            tie_break = self.redundancy(chosen)
+        return self.run.offer(units, self.value(chosen) if problem.maximises else cost, tie_break)
+
+    def units(self, chosen: Collection[int]) -> list[Unit]:
+        return self.sites.units(self._filled(chosen))
+
+    def _filled(self, chosen: Collection[int]) -> Collection[int]:
+        """The spare channels of devices are wired too."""
+        is_bought = self.problem.devices or self.problem.in_substations
+        return self.sites.filled(chosen) if is_bought else chosen
 
     def _identity(self, fort: Fort) -> object:
         if self.is_compulsory(fort):

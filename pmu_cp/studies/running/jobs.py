@@ -13,10 +13,8 @@ from pmu_cp.problem.model import Problem
 from pmu_cp.problem.resolve import resolve
 from pmu_cp.scenario.selections import Condition
 from pmu_cp.scenario.spec import Scenario
-from pmu_cp.search.engines import choose_engine
-from pmu_cp.search.engines.bounds.carryover import CurveKnowledge
-from pmu_cp.search.engines.exact import BACKENDS
-from pmu_cp.search.run import Knowledge
+from pmu_cp.search.engines import BACKENDS, choose_engine
+from pmu_cp.search.run import CurveKnowledge, Knowledge
 from pmu_cp.version import __version__
 
 _CHAIN_LENGTH = 10

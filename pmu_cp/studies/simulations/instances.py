@@ -10,8 +10,8 @@ from pmu_cp.grid import Grid
 from pmu_cp.problem.resolve import resolve
 from pmu_cp.scenario.origin import Faults
 from pmu_cp.scenario.spec import Scenario, Solver
-from pmu_cp.search.engines.exact import BACKENDS
-from pmu_cp.search.heuristics import HEURISTICS
+from pmu_cp.search.baselines import HEURISTICS
+from pmu_cp.search.engines import BACKENDS
 from pmu_cp.studies.running.jobs import Job, Outcome, grid_fingerprint, make_job, require_engine
 
 PMU_COUNT = "pmu-count"

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 
 from pmu_cp import Scenario, solve
-from pmu_cp.search.heuristics import SELECTORS
+from pmu_cp.search.baselines import SELECTORS
 from tests.support.oracle import Oracle
 from tests.support.strategies import PLAIN, scenarios
 

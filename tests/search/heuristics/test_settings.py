@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from pmu_cp import InputError, Scenario, solve
 from pmu_cp.problem.resolve import resolve
-from pmu_cp.search.heuristics import HEURISTICS
+from pmu_cp.search.baselines import HEURISTICS
 from tests.support.oracle import Oracle
 from tests.support.strategies import scenarios
 

@@ -9,8 +9,8 @@ import pytest
 
 from pmu_cp import InternalError, Scenario, solve
 from pmu_cp.problem.resolve import resolve
-from pmu_cp.search.heuristics.levels import _apexes
-from pmu_cp.search.heuristics.workers import Workers
+from pmu_cp.search.baselines.levels import _apexes
+from pmu_cp.search.processes import Processes
 from pmu_cp.search.run import Run, Stopped
 from tests.support.data import ROOT
 
@@ -63,7 +63,7 @@ def test_a_script_needs_no_main_guard_and_one_worker_matches_astar(tmp_path):
 
 def test_stopping_the_run_ends_a_busy_worker(processes):
     run = Run(resolve(Scenario(grid="ieee14")))
-    with Workers(run, sleeper, 1) as workers:
+    with Processes(run, sleeper, 1) as workers:
         threading.Timer(0.1, run.stop, ["time_limit"]).start()
         with pytest.raises(Stopped):
             workers.ask([(3600,)])
@@ -71,14 +71,17 @@ def test_stopping_the_run_ends_a_busy_worker(processes):
 
 
 def test_a_worker_ends_with_its_input(processes):
-    with Workers(Run(resolve(Scenario(grid="ieee14"))), sleeper, 1):
+    with Processes(Run(resolve(Scenario(grid="ieee14"))), sleeper, 1):
         processes[0].stdin.close()
         assert processes[0].wait(timeout=120) == 0
 
 
 def test_a_lost_worker_is_reported():
     run = Run(resolve(Scenario(grid="ieee14")))
-    with Workers(run, quitter, 1) as workers, pytest.raises(InternalError, match="worker process"):
+    with (
+        Processes(run, quitter, 1) as workers,
+        pytest.raises(InternalError, match="worker process"),
+    ):
         workers.ask([(1,)])
 
 

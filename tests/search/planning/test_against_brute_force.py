@@ -9,9 +9,9 @@ from pmu_cp import InputError, Scenario, certify, check, check_certificate, expo
 from pmu_cp.api.exporting import solution_units
 from pmu_cp.checker.verdict import explain
 from pmu_cp.problem.resolve import resolve
-from pmu_cp.search.engines.purchases import loop, wirings
 from tests.support.jobs import EQUIPMENT, EVENTS, jobs
 from tests.support.oracle import Oracle
+from tests.support.search import solve_with, tuned
 
 ANY_JOB = jobs(EQUIPMENT) | jobs(EVENTS) | jobs(EQUIPMENT | EVENTS)
 THOROUGH = settings(max_examples=2 * settings.default.max_examples)
@@ -32,12 +32,12 @@ def test_every_engine_agrees_with_brute_force(job):
     oracle = Oracle(job)
     optimum = oracle.optimum()
     for engine in ("auto", "sat", "cp-sat"):
-        result = solve(Scenario(**job, solver={"engine": engine}))
+        result = solve_with(None, job | {"solver": {"engine": engine}})
         assert_is_optimal(oracle, result, optimum)
     if optimum is not None:
         verdict = check(Scenario(**result.scenario), result.pmus)
         assert (verdict.faults, verdict.objective) == ([], optimum)
-    guess = solve(Scenario(**job, solver={"engine": "local-search", "effort": 0.05}))
+    guess = solve_with(None, job | {"solver": {"engine": "local-search", "effort": 0.05}})
     if guess.objective is not None:
         assert oracle.objective(oracle.from_result(guess.pmus)) == guess.objective
 
@@ -45,18 +45,16 @@ def test_every_engine_agrees_with_brute_force(job):
 @given(jobs(EQUIPMENT | EVENTS, ["full-observe", "max-observe", "roll-out"]))
 def test_the_methods_for_large_purchases_are_exact_on_small_ones(job):
     """The relaxation, small windows, and substations with too many patterns to list."""
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(loop, "_ROWS_WORTH_RELAXING", 0)
-        patch.setattr(loop, "_ROWS_WORTH_LOCAL_SEARCH", 10)
-        patch.setattr(loop, "_FEW_PLACES", 0)
-        patch.setattr(loop, "_MOST_RELAXATIONS", 2)
-        patch.setattr(loop, "_MENDING_WINDOW", 1)
-        patch.setattr(loop, "_FIRST_WINDOW", 2)
-        patch.setattr(loop, "_FIRST_EFFORT", 0.02)
-        patch.setattr(loop, "_ROWS_A_SECOND", len(job["grid"]["lines"]) * 200 + 200)
-        if len(job) % 2:
-            patch.setattr(wirings, "patterns", lambda groups, capacities: None)
-        assert_is_optimal(Oracle(job), solve(Scenario(**job)), Oracle(job).optimum())
+    params = tuned(
+        head_start=-2,
+        patterns=0 if len(job) % 2 else 250,
+        lp={"purchase_sites": 0, "rounds": 2},
+        local_search={"weighted_rows": 10, "turn_work": 10_000},
+        lns={"purchase_size": 2, "turn": 0.02},
+        repair={"smallest_window": 1},
+        prove={"small_grid": 0, "purchase_effort": 0.02},
+    )
+    assert_is_optimal(Oracle(job), solve_with(params, job), Oracle(job).optimum())
 
 
 @given(ANY_JOB)

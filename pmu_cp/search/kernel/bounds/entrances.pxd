@@ -1,11 +1,11 @@
 cimport cython
-from pmu_cp.search.kernel.buffers cimport Dice, Incidence, Marks, Stack
+from pmu_cp.search.kernel.buffers cimport Rng, Incidence, Marks, Stack
 
 @cython.final
 cdef class Entrances:
     cdef Incidence seers, ways, members, pairs
     cdef int[::1] root, value, claim, below, count, way
-    cdef Dice dice
+    cdef Rng rng
     cdef object poll
     cdef readonly long long work
     cdef Stack buses, sites, open

@@ -7,7 +7,7 @@ holds no other bus of the set. A fort is a set that no equation can enter.
 from array import array
 from collections.abc import Callable, Sequence
 
-from pmu_cp.search.kernel.buffers import Dice, Incidence, Marks, Stack, ints
+from pmu_cp.search.kernel.buffers import Incidence, Marks, Rng, Stack, ints
 
 ONE = 10_000
 """Values are whole multiples of 1 / ONE."""
@@ -38,7 +38,7 @@ class Entrances:
         self.members = Incidence(members)
         self.pairs = Incidence(pairs)
         self.root = array("i", roots)
-        self.dice = Dice(seed)
+        self.rng = Rng(seed)
         self.poll = poll
         self.work = 0
         self.value = ints(0)
@@ -71,7 +71,7 @@ class Entrances:
         for bus in range(self.seers.count):
             if claims[bus] > margin:
                 order.push(bus)
-        self.dice.shuffle(order)
+        self.rng.shuffle(order)
         found = []
         for i in range(order.size):
             if i & 255 == 0 or self.work > 1_000_000:
@@ -90,7 +90,7 @@ class Entrances:
         self.buses.push(first)
         self._add(first)
         best = 0
-        caution = 3 + self.dice.below(6)
+        caution = 3 + self.rng.below(6)
         while self.seen < limit:
             if self.seen + self.solved < limit:
                 # A larger set must be worth its longer row.
@@ -122,7 +122,7 @@ class Entrances:
                 if self.claim[bus] >= 0 and not self.inside.has(bus):
                     seen = self._more_seen(bus)
                     if self.seen + seen < limit:
-                        score = 8 * seen + caution * self._more_solved(bus) + self.dice.below(400)
+                        score = 8 * seen + caution * self._more_solved(bus) + self.rng.below(400)
                         if best < 0 or score < best_score:
                             best, best_score = bus, score
         return best

@@ -1,12 +1,12 @@
 cimport cython
-from pmu_cp.search.kernel.buffers cimport Dice, Marks, Stack
+from pmu_cp.search.kernel.buffers cimport Rng, Marks, Stack
 from pmu_cp.search.kernel.observation.darkset cimport DarkSet
 from pmu_cp.search.kernel.observation.network cimport Network
 
 @cython.final
 cdef class LightForts:
     cdef Network net
-    cdef Dice dice
+    cdef Rng rng
     cdef object poll
     cdef readonly long long work
     cdef DarkSet room, fort

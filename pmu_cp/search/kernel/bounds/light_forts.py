@@ -3,7 +3,7 @@
 from array import array
 from collections.abc import Callable
 
-from pmu_cp.search.kernel.buffers import Dice, Marks, Stack, ints
+from pmu_cp.search.kernel.buffers import Marks, Rng, Stack, ints
 from pmu_cp.search.kernel.observation.darkset import DarkSet
 from pmu_cp.search.kernel.observation.network import Network
 
@@ -13,7 +13,7 @@ class LightForts:
 
     def __init__(self, net: Network, seed: int, poll: Callable[[], None]) -> None:
         self.net = net
-        self.dice = Dice(seed)
+        self.rng = Rng(seed)
         self.poll = poll
         self.work = 0
         self.room = DarkSet(net)
@@ -37,7 +37,7 @@ class LightForts:
         for bus in range(self.net.bus_count):
             if self.room.dark[bus] and claims[bus] > 0:
                 seeds.push(bus)
-        self.dice.shuffle(seeds)
+        self.rng.shuffle(seeds)
         self.explained.clear()
         found = []
         until = self.work + work
@@ -84,7 +84,7 @@ class LightForts:
             fort.joint.apply()
             if not fort.joint.found.size:
                 return True
-            self._shield(fort.joint.found.item[self.dice.below(fort.joint.found.size)])
+            self._shield(fort.joint.found.item[self.rng.below(fort.joint.found.size)])
         return False
 
     def _shield(self, bus: int) -> None:
@@ -113,7 +113,7 @@ class LightForts:
     def _weight(self, bus: int) -> int:
         """The values of its new seers, and a little for each equation that it opens."""
         net = self.net
-        weight = self.dice.below(400)
+        weight = self.rng.below(400)
         self.work += 1
         for k in range(net.seers.start[bus], net.seers.end[bus]):
             if not self.listed.has(net.seers.item[k]):
@@ -146,7 +146,7 @@ class LightForts:
         net, fort, sites = self.net, self.fort, self.sites
         if not net.required[first]:
             fort.fatal.add(first)
-        self.dice.shuffle(sites)
+        self.rng.shuffle(sites)
         while sites.size:
             top = 0
             for i in range(sites.size):

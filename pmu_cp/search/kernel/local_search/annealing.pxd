@@ -1,6 +1,6 @@
 cimport cython
 from pmu_cp.search.kernel.local_search.choices cimport Choices
-from pmu_cp.search.kernel.buffers cimport Dice, Incidence, Marks, Stack
+from pmu_cp.search.kernel.buffers cimport Rng, Incidence, Marks, Stack
 from pmu_cp.search.kernel.local_search.row_scores cimport RowScores
 from pmu_cp.search.kernel.observation.network cimport Network
 
@@ -10,7 +10,7 @@ cdef class Annealing:
     cdef RowScores scores
     cdef Network net
     cdef Incidence neighbours
-    cdef Dice dice
+    cdef Rng rng
     cdef object poll
     cdef long long budget
     cdef readonly long long value

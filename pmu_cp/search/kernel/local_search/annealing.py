@@ -6,7 +6,7 @@ A PMU can then move across the grid in two cheap steps instead of one unlikely s
 
 from collections.abc import Callable, Iterable, Sequence
 
-from pmu_cp.search.kernel.buffers import Dice, Incidence, Marks, Stack, exponentials, ints
+from pmu_cp.search.kernel.buffers import Incidence, Marks, Rng, Stack, exponentials, ints
 from pmu_cp.search.kernel.local_search.choices import Choices
 
 
@@ -29,7 +29,7 @@ class Annealing:
         self.neighbours = Incidence(neighbours)
         self.budget = budget
         self.pairs = pairs
-        self.dice = Dice(seed)
+        self.rng = Rng(seed)
         self.poll = poll
         self.luck = exponentials()
         # The buses of row r are `staked[first[r]:last[r]]`; none for a row that must hold.
@@ -90,7 +90,7 @@ class Annealing:
                 continue
             self._show()
             excess = max(choices.spent - self.budget, 0) - max(spent - self.budget, 0)
-            slack = heat * self.luck[self.dice.below(4096)] / 1000
+            slack = heat * self.luck[self.rng.below(4096)] / 1000
             now = self._breaches()
             if now < breaches or (now == breaches and self.value - value + slack >= price * excess):
                 value, spent, breaches = self.value, choices.spent, now
@@ -102,13 +102,13 @@ class Annealing:
 
     def _propose(self) -> None:
         """Add, remove, swap or shift one PMU, or two that are near each other."""
-        kind = self.dice.below(10)
-        twice = self.pairs and self.dice.below(3) == 0
+        kind = self.rng.below(10)
+        twice = self.pairs and self.rng.below(3) == 0
         self.move.size = 0
         self.scores.work += 40
         old = -1
         if kind >= 2 and self.taken.size:
-            old = self.taken.item[self.dice.below(self.taken.size)]
+            old = self.taken.item[self.rng.below(self.taken.size)]
             self._change(old)
             for _ in range(12 if twice else 0):
                 other = self._near(old)
@@ -116,7 +116,7 @@ class Annealing:
                     self._change(other)
                     break
         if kind != 2:
-            new = self._near(old) if kind >= 4 and old >= 0 else self.dice.below(self.choices.size)
+            new = self._near(old) if kind >= 4 and old >= 0 else self.rng.below(self.choices.size)
             self._take(new)
             if twice:
                 self._take(self._near(new))
@@ -125,7 +125,7 @@ class Annealing:
         """An option that sees a bus within a line or two of this one's PMU."""
         choices, net = self.choices, self.net
         bus = self._any(net.sees, choices.sites.item[choices.sites.start[option]], 0)
-        if self.dice.below(2):
+        if self.rng.below(2):
             bus = self._any(self.neighbours, bus, bus)
         site = self._any(net.seers, bus, -1)
         return option if site < 0 else self._any(choices.holders, site, option)
@@ -133,7 +133,7 @@ class Annealing:
     def _any(self, lists: Incidence, i: int, otherwise: int) -> int:
         if lists.start[i] == lists.end[i]:
             return otherwise
-        return lists.item[lists.start[i] + self.dice.below(lists.end[i] - lists.start[i])]
+        return lists.item[lists.start[i] + self.rng.below(lists.end[i] - lists.start[i])]
 
     def _take(self, option: int) -> None:
         """Take an option in place of any other wiring of its PMU."""

@@ -158,7 +158,7 @@ class Choices:
         finder = self.finder
         self.explained.clear()
         distinct = set()
-        offset = finder.dice.below(self.dark.size)
+        offset = finder.rng.below(self.dark.size)
         for i in range(self.dark.size):
             bus = self.dark.item[(offset + i) % self.dark.size]
             if most and self.explained.add(bus):

@@ -1,5 +1,5 @@
 cimport cython
-from pmu_cp.search.kernel.buffers cimport Dice, Incidence, Marks, Stack
+from pmu_cp.search.kernel.buffers cimport Rng, Incidence, Marks, Stack
 from pmu_cp.search.kernel.observation.coverage cimport Coverage
 from pmu_cp.search.kernel.observation.network cimport Network
 
@@ -9,7 +9,7 @@ cdef class Levels:
     cdef Network net
     cdef Incidence neighbours
     cdef int selector
-    cdef Dice dice
+    cdef Rng rng
     cdef int[::1] site, depth
     cdef Marks listed
     cdef Stack near

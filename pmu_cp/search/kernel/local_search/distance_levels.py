@@ -3,7 +3,7 @@
 import heapq
 from collections.abc import Sequence
 
-from pmu_cp.search.kernel.buffers import Dice, Incidence, Marks, Stack, ints
+from pmu_cp.search.kernel.buffers import Incidence, Marks, Rng, Stack, ints
 from pmu_cp.search.kernel.observation.coverage import Coverage
 
 
@@ -23,7 +23,7 @@ class Levels:
         self.net = coverage.net
         self.neighbours = Incidence(neighbours)
         self.selector = ("max-c", "maxseq-cpr", "max-r1l", "max-r2l").index(selector)
-        self.dice = Dice(seed)
+        self.rng = Rng(seed)
         self.site = ints(self.net.bus_count)
         self.depth = ints(self.net.bus_count, -1)
         self.listed = Marks(self.net.bus_count)
@@ -51,7 +51,7 @@ class Levels:
                 self._list(bus)
                 for k in range(self.neighbours.start[bus], self.neighbours.end[bus]):
                     self._list(self.neighbours.item[k])
-        self.dice.shuffle(self.near)
+        self.rng.shuffle(self.near)
         queue = [(-self._merit(self.near.item[i], level, step), i) for i in range(self.near.size)]
         heapq.heapify(queue)
         placed = []

@@ -1,5 +1,5 @@
 cimport cython
-from pmu_cp.search.kernel.buffers cimport Dice, Incidence, Stack
+from pmu_cp.search.kernel.buffers cimport Rng, Incidence, Stack
 from pmu_cp.search.kernel.local_search.sources cimport Sources
 from pmu_cp.search.kernel.observation.network cimport Network
 
@@ -7,7 +7,7 @@ from pmu_cp.search.kernel.observation.network cimport Network
 cdef class Ordering:
     cdef Sources sources
     cdef Network net
-    cdef Dice dice
+    cdef Rng rng
     cdef Incidence members, equations
     cdef object poll
     cdef int[::1] solved_by, solves, dark, is_observed, kept

@@ -19,7 +19,7 @@ class Ordering:
     def __init__(self, sources: Sources, poll: Callable[[], None]) -> None:
         self.sources = sources
         self.net = self.sources.net
-        self.dice = self.sources.dice
+        self.rng = self.sources.rng
         self.members = self.net.members
         self.equations = self.net.equations
         self.poll = poll
@@ -45,7 +45,7 @@ class Ordering:
 
     def load(self, chosen: Iterable[int]) -> bool:
         """Start from these sites, and more where required buses stay dark. False if no site can
-        mend that. Other buses that are dark now stay so.
+        repair that. Other buses that are dark now stay so.
         """
         net, sources = self.net, self.sources
         for equation in range(self.members.count):
@@ -130,7 +130,7 @@ class Ordering:
 
     def _set_time(self, bus: int, low: int, high: int) -> None:
         if high - low >= 1024:
-            self.time[bus] = low + (high - low) // 1024 * (1 + self.dice.below(1023))
+            self.time[bus] = low + (high - low) // 1024 * (1 + self.rng.below(1023))
 
     def _try(self, bus: int, heat: float, toll: float) -> None:
         """Have one of its equations solve a source, after all the others or before all that lean
@@ -140,14 +140,14 @@ class Ordering:
         first = self.equations.start[bus]
         if first == self.equations.end[bus]:
             return
-        equation = self.equations.item[first + self.dice.below(self.equations.end[bus] - first)]
+        equation = self.equations.item[first + self.rng.below(self.equations.end[bus] - first)]
         if self.net.guard[equation] == bus or self.dark[equation]:
             return
         self.work += 30
         self.ousted.size = 0
         if self.solves[equation] >= 0:
             self.ousted.push(self.solves[equation])
-        if self.dice.below(2):
+        if self.rng.below(2):
             low = self._after(equation, self.end)
             high = self._before(bus, equation, low)
         else:
@@ -156,7 +156,7 @@ class Ordering:
         if self.ousted.size > 2 or high - low < 1024:
             return
         spent = sources.spent
-        slack = toll * (1 - self.ousted.size) + heat * self.luck[self.dice.below(4096)] / 1000
+        slack = toll * (1 - self.ousted.size) + heat * self.luck[self.rng.below(4096)] / 1000
         if self._exchange(bus, equation) and sources.spent - spent <= slack:
             self._set_time(bus, low, high)
             return

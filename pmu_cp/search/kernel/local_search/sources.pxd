@@ -1,11 +1,11 @@
 cimport cython
-from pmu_cp.search.kernel.buffers cimport Dice, Incidence, Stack
+from pmu_cp.search.kernel.buffers cimport Rng, Incidence, Stack
 from pmu_cp.search.kernel.observation.network cimport Network
 
 @cython.final
 cdef class Sources:
     cdef Network net
-    cdef Dice dice
+    cdef Rng rng
     cdef long long[::1] cost
     cdef readonly long long spent
     cdef int[::1] chosen, is_source, seen, witness, needed, is_given

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from pmu_cp.search.kernel.buffers import Dice, Stack, ints, longs
+from pmu_cp.search.kernel.buffers import Rng, Stack, ints, longs
 from pmu_cp.search.kernel.observation.network import Network
 
 
@@ -11,7 +11,7 @@ class Sources:
 
     def __init__(self, net: Network, costs: Sequence[int], fixed: Iterable[int], seed: int) -> None:
         self.net = net
-        self.dice = Dice(seed)
+        self.rng = Rng(seed)
         # Dropped sites too: the way to a good placement leads through them.
         self.seers = net.sees.transposed(net.bus_count)
         self.cost = longs(net.site_count)
@@ -91,7 +91,7 @@ class Sources:
     def _merit(self, site: int) -> float:
         net = self.net
         price = 1.0 * self.cost[site]
-        merit = price * (self.dice.below(80) / 1000 - 1)
+        merit = price * (self.rng.below(80) / 1000 - 1)
         for k in range(net.sees.start[site], net.sees.end[site]):
             bus = net.sees.item[k]
             if not self.is_source[bus]:

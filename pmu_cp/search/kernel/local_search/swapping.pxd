@@ -1,5 +1,5 @@
 cimport cython
-from pmu_cp.search.kernel.buffers cimport Dice, Incidence, Marks, Stack
+from pmu_cp.search.kernel.buffers cimport Rng, Incidence, Marks, Stack
 from pmu_cp.search.kernel.local_search.row_scores cimport RowScores
 from pmu_cp.search.kernel.observation.darkset cimport DarkSet
 from pmu_cp.search.kernel.observation.network cimport Network
@@ -7,7 +7,7 @@ from pmu_cp.search.kernel.observation.network cimport Network
 @cython.final
 cdef class Swapping:
     cdef Network net
-    cdef Dice dice
+    cdef Rng rng
     cdef object poll
     cdef DarkSet dark
     cdef RowScores scores

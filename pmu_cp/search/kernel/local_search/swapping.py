@@ -6,7 +6,7 @@ knows. So what is dark is a large area, whose size says how near the rule is to 
 
 from collections.abc import Callable, Iterable
 
-from pmu_cp.search.kernel.buffers import Dice, Marks, Stack, exponentials, ints
+from pmu_cp.search.kernel.buffers import Marks, Rng, Stack, exponentials, ints
 from pmu_cp.search.kernel.local_search.row_scores import RowScores
 from pmu_cp.search.kernel.observation.darkset import DarkSet
 from pmu_cp.search.kernel.observation.network import Network
@@ -24,7 +24,7 @@ class Swapping:
         self, net: Network, fixed: Iterable[int], seed: int, poll: Callable[[], None]
     ) -> None:
         self.net = net
-        self.dice = Dice(seed)
+        self.rng = Rng(seed)
         self.luck = exponentials()
         self.poll = poll
         self.seers = net.sees.transposed(net.bus_count)
@@ -65,7 +65,7 @@ class Swapping:
             elif 0 < self.left < _MOST_SEERS and self._learn():
                 self._add_best(_TRIES)
             elif self.chosen.size:
-                self._swap(self.chosen.item[self.dice.below(self.chosen.size)], goal)
+                self._swap(self.chosen.item[self.rng.below(self.chosen.size)], goal)
             else:
                 return False
         return False
@@ -89,7 +89,7 @@ class Swapping:
         if not is_needed:
             self._list_seers()
         new = self._best(_TRIES_IN_A_FORT if is_needed else _TRIES, old)
-        if new < 0 or self.left - left > _HEAT * self.luck[self.dice.below(4096)] // 1000:
+        if new < 0 or self.left - left > _HEAT * self.luck[self.rng.below(4096)] // 1000:
             new, self.left = old, left
         self._flip(new)
 
@@ -157,7 +157,7 @@ class Swapping:
             for k in range(self.seers.start[bus], self.seers.end[bus]):
                 if self.listed.add(self.seers.item[k]):
                     self.candidates.push(self.seers.item[k])
-        self.dice.shuffle(self.candidates)
+        self.rng.shuffle(self.candidates)
 
     def _list_menders(self, old: int) -> None:
         """The other sites that see into every known fort that is missed."""
@@ -168,7 +168,7 @@ class Swapping:
             site = scores.literal.item[k] >> 1
             if site != old and scores.score[site] == scores.broken.size:
                 self.candidates.push(site)
-        self.dice.shuffle(self.candidates)
+        self.rng.shuffle(self.candidates)
 
     def _flip(self, site: int) -> None:
         chosen = self.chosen

@@ -1,13 +1,13 @@
 cimport cython
 from pmu_cp.search.kernel.local_search.choices cimport Choices
-from pmu_cp.search.kernel.buffers cimport Dice, Marks, Stack
+from pmu_cp.search.kernel.buffers cimport Rng, Marks, Stack
 from pmu_cp.search.kernel.local_search.row_scores cimport RowScores
 
 @cython.final
 cdef class Weighting:
     cdef Choices choices
     cdef RowScores scores
-    cdef Dice dice
+    cdef Rng rng
     cdef object poll
     cdef long long polled, step
     cdef long long[::1] flipped_at
@@ -23,11 +23,11 @@ cdef class Weighting:
     @cython.locals(is_due=bint)
     cdef void _search(self, long long steps, bint drift)
     @cython.locals(best=int, option=int, merit=double, best_merit=double)
-    cdef int _best_mender(self, int row) noexcept
+    cdef int _best_repair(self, int row) noexcept
     @cython.locals(best=int, position=int, count=int, merit=double, best_merit=double)
     cdef int _least_missed(self) noexcept
     cdef inline bint _wins_tie(self, int option, int rival, double merit, double rival_merit) noexcept
-    cdef int _any_mender(self, int row) noexcept
+    cdef int _any_repair(self, int row) noexcept
     cdef void _flip(self, int option) noexcept
     cdef void _list(self, int option) noexcept
     cdef void _weigh(self, int row) noexcept

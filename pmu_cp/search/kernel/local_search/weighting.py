@@ -1,13 +1,13 @@
 """Row-weighting local search for the cheapest options that meet every row.
 
-The steps are those of the RWLS family for set cover: stay just below the best cost, mend a
+The steps are those of the RWLS family for set cover: stay just below the best cost, repair a
 broken row, give up what is missed least, and make the rows that stay broken weigh more. On a
 large grid all rows are seldom met at once, so it works in one window of options at a time.
 """
 
 from collections.abc import Callable
 
-from pmu_cp.search.kernel.buffers import Dice, Marks, Stack, ints, longs
+from pmu_cp.search.kernel.buffers import Marks, Rng, Stack, ints, longs
 from pmu_cp.search.kernel.local_search.choices import Choices
 
 
@@ -17,7 +17,7 @@ class Weighting:
     def __init__(self, choices: Choices, seed: int, poll: Callable[[], None]) -> None:
         self.choices = choices
         self.scores = choices.scores
-        self.dice = Dice(seed)
+        self.rng = Rng(seed)
         self.poll = poll
         self.choices.finder.poll = poll
         self.polled = 0
@@ -47,10 +47,10 @@ class Weighting:
                 if choices.is_hopeless or waited > patience:
                     return False
                 self._tick()
-                row = scores.broken.item[self.dice.below(scores.broken.size)]
+                row = scores.broken.item[self.rng.below(scores.broken.size)]
                 # Channel limits can trap the best flips in a cycle: now and then take any.
-                is_stuck = waited > 20 and self.dice.below(10) == 0
-                choices.flip(self._any_mender(row) if is_stuck else self._best_mender(row))
+                is_stuck = waited > 20 and self.rng.below(10) == 0
+                choices.flip(self._any_repair(row) if is_stuck else self._best_repair(row))
                 self._weigh(row)
                 waited += 1
                 if scores.broken.size < fewest:
@@ -71,7 +71,7 @@ class Weighting:
         for option in range(self.choices.size):
             if not self.choices.fixed[option]:
                 self.seeds.push(option)
-        self.dice.shuffle(self.seeds)
+        self.rng.shuffle(self.seeds)
 
     def sweep(self, size: int, effort: float, drift: bool, until: int) -> bool:
         """Search windows of `size` options for `effort` steps an option. With `drift`, placements
@@ -121,12 +121,12 @@ class Weighting:
             self._tick()
             if scores.broken.size:
                 self._flip(
-                    self._best_mender(scores.broken.item[self.dice.below(scores.broken.size)])
+                    self._best_repair(scores.broken.item[self.rng.below(scores.broken.size)])
                 )
             is_due = drift and choices.spent == best and self.step - verified_at > 30
             if not scores.broken.size and (choices.spent < best or is_due):
                 verified_at = self.step
-                # The kept options meet a row that asks for one PMU, so the window can mend it.
+                # The kept options meet a row that asks for one PMU, so the window can repair it.
                 if self._verify():
                     best = choices.spent
                     for i in range(self.window.size):
@@ -163,7 +163,7 @@ class Weighting:
             choices.verify(3, 1)
         return False
 
-    def _best_mender(self, row: int) -> int:
+    def _best_repair(self, row: int) -> int:
         """The window's best flip for a broken row; not one just made, if there is another."""
         scores = self.scores
         best = -1
@@ -186,11 +186,11 @@ class Weighting:
         self.flipped_at[best] = self.step
         return best
 
-    def _any_mender(self, row: int) -> int:
+    def _any_repair(self, row: int) -> int:
         scores = self.scores
         first = scores.start.item[row]
         while True:
-            code = scores.literal.item[first + self.dice.below(scores.start.item[row + 1] - first)]
+            code = scores.literal.item[first + self.rng.below(scores.start.item[row + 1] - first)]
             if not scores.is_true(code):
                 return code >> 1
 
@@ -198,7 +198,7 @@ class Weighting:
         best = -1
         best_merit = 0.0
         count = min(self.taken.size, 64)
-        position = self.dice.below(self.taken.size)
+        position = self.rng.below(self.taken.size)
         self.scores.work += count
         for _ in range(count):
             position = position - 1 if position else self.taken.size - 1

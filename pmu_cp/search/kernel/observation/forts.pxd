@@ -1,5 +1,5 @@
 cimport cython
-from pmu_cp.search.kernel.buffers cimport Dice, Marks, Stack
+from pmu_cp.search.kernel.buffers cimport Rng, Marks, Stack
 from pmu_cp.search.kernel.observation.coverage cimport Coverage
 from pmu_cp.search.kernel.observation.darkset cimport DarkSet
 from pmu_cp.search.kernel.observation.network cimport Network
@@ -9,7 +9,7 @@ cdef class FortFinder:
     cdef Coverage coverage
     cdef Network net
     cdef object poll
-    cdef Dice dice
+    cdef Rng rng
     cdef DarkSet fort
     cdef Stack open, buses, sites
     cdef Marks listed, explained

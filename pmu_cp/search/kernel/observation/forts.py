@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 
-from pmu_cp.search.kernel.buffers import Dice, Marks, Stack
+from pmu_cp.search.kernel.buffers import Marks, Rng, Stack
 from pmu_cp.search.kernel.observation.coverage import Coverage
 from pmu_cp.search.kernel.observation.darkset import DarkSet
 
@@ -15,7 +15,7 @@ class FortFinder:
         self.coverage = coverage
         self.poll = poll
         self.net = coverage.net
-        self.dice = Dice(seed)
+        self.rng = Rng(seed)
         self.fort = DarkSet(coverage.net)
         self.compact = False
         self.work = 0
@@ -91,7 +91,7 @@ class FortFinder:
             for k in range(net.members.start[equation], net.members.end[equation]):
                 bus = net.members.item[k]
                 if self.coverage.unobserved[bus] and not self.fort.dark[bus]:
-                    score = 8 * (self._openings(bus) + self._new_seers(bus)) + self.dice.below(6)
+                    score = 8 * (self._openings(bus) + self._new_seers(bus)) + self.rng.below(6)
                     if best < 0 or score < best_score:
                         best, best_score = bus, score
             if best < 0:
@@ -156,7 +156,7 @@ class FortFinder:
         self._list_seers()
         # Within `behind` the farthest seers go first: what is left then lies close together.
         if not self.explained.has(first):
-            self.dice.shuffle(self.sites)
+            self.rng.shuffle(self.sites)
         left = self.sites.size if fort.size > 1 else 0
         batch = 1
         while left:

@@ -1,5 +1,5 @@
 cimport cython
-from pmu_cp.search.kernel.buffers cimport Dice, Incidence, Marks, Stack
+from pmu_cp.search.kernel.buffers cimport Rng, Incidence, Marks, Stack
 from pmu_cp.search.kernel.observation.coverage cimport Coverage
 
 @cython.final
@@ -7,7 +7,7 @@ cdef class Groups:
     cdef Coverage coverage
     cdef int largest
     cdef Incidence links, lost_links
-    cdef Dice dice
+    cdef Rng rng
     cdef Stack buses, border
     cdef Marks reached
     cdef int[::1] steps

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from pmu_cp.search.kernel.buffers import Dice, Incidence, Marks, Stack, ints
+from pmu_cp.search.kernel.buffers import Incidence, Marks, Rng, Stack, ints
 from pmu_cp.search.kernel.observation.coverage import Coverage
 
 
@@ -22,7 +22,7 @@ class Groups:
         self.largest = largest
         self.links = Incidence(links)
         self.lost_links = Incidence(lost_links)
-        self.dice = Dice(seed)
+        self.rng = Rng(seed)
         self.buses = Stack()
         self.border = Stack()
         self.reached = Marks(len(links))
@@ -44,7 +44,7 @@ class Groups:
         self.buses.size = self.border.size = 0
         self.border.push(first)
         while self.border.size and self.buses.size <= self.largest:
-            i = self.dice.below(self.border.size)
+            i = self.rng.below(self.border.size)
             bus = self.border.item[i]
             self.border.item[i] = self.border.item[self.border.size - 1]
             self.border.size -= 1

@@ -1,5 +1,5 @@
 cimport cython
-from pmu_cp.search.kernel.buffers cimport Dice, Marks, Stack
+from pmu_cp.search.kernel.buffers cimport Rng, Marks, Stack
 from pmu_cp.search.kernel.observation.network cimport Network
 
 @cython.final
@@ -16,7 +16,7 @@ cdef class Rounds:
 cdef class LateFinder:
     cdef Rounds rounds
     cdef Network net
-    cdef Dice dice
+    cdef Rng rng
     cdef Stack buses, sites, given_up
     cdef Marks listed
     cdef int[::1] late, level

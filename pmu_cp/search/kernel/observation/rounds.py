@@ -2,7 +2,7 @@
 
 from array import array
 
-from pmu_cp.search.kernel.buffers import Dice, Marks, Stack, ints
+from pmu_cp.search.kernel.buffers import Marks, Rng, Stack, ints
 from pmu_cp.search.kernel.observation.network import Network
 
 
@@ -65,7 +65,7 @@ class LateFinder:
         """Each `find` leaves its answer in `buses` and `sites`."""
         self.rounds = rounds
         self.net = self.rounds.net
-        self.dice = Dice(seed)
+        self.rng = Rng(seed)
         self.buses = buses
         self.sites = sites
         self.listed = Marks(self.net.site_count)
@@ -84,7 +84,7 @@ class LateFinder:
             self._block_equations(self.buses.item[head])
             head += 1
         self._list_seers()
-        self.dice.shuffle(self.sites)
+        self.rng.shuffle(self.sites)
         for i in range(self.sites.size if self.buses.size > 1 else 0):
             self._try_to_spare(self.sites.item[i], first)
         self._list_seers()
@@ -119,7 +119,7 @@ class LateFinder:
                 if self.late[other]:
                     is_blocked = is_blocked or other != bus
                 elif self.rounds.level[other] >= late:
-                    score = 8 * self._burden(other, late) + self.dice.below(12)
+                    score = 8 * self._burden(other, late) + self.rng.below(12)
                     if best < 0 or score < best_score:
                         best, best_score = other, score
             if not is_blocked:

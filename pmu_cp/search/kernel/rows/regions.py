@@ -6,7 +6,7 @@ shares most short rows with, for its size, under a size limit that rises step by
 
 from collections.abc import Sequence
 
-from pmu_cp.search.kernel.buffers import Dice, Incidence, Marks, Stack, ints, longs
+from pmu_cp.search.kernel.buffers import Incidence, Marks, Rng, Stack, ints, longs
 
 _LONGEST_ROW_THAT_ATTRACTS = 24
 
@@ -29,7 +29,7 @@ class Regions:
             self.parent[variable] = self.last[variable] = variable
             self.turns.push(variable)
         if seed:
-            Dice(seed).shuffle(self.turns)
+            Rng(seed).shuffle(self.turns)
         self.pins = Incidence(rows)
         for k in range(len(self.pins.item)):
             self.pins.item[k] = abs(self.pins.item[k])

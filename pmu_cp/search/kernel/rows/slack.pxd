@@ -10,4 +10,4 @@ cdef class Slack:
     cpdef void put(self, int variable, int state)
     cpdef list broken(self)
     cpdef list broken_by(self, int variable)
-    cpdef list menders(self, int row, int most)
+    cpdef list repairs(self, int row, int most)

@@ -37,7 +37,7 @@ class Slack:
             entry = self.store.previous.item[entry]
         return rows
 
-    def menders(self, row: int, most: int) -> list[int]:
+    def repairs(self, row: int, most: int) -> list[int]:
         """Up to `most` variables that are 0 and would help the row as 1."""
         variables: list[int] = []
         for entry in range(self.store.start.item[row], self.store.start.item[row + 1]):

@@ -9,6 +9,7 @@ cdef class RowStore:
     cpdef void add_variable(self, long long cost)
     @cython.locals(given=int, code=int)
     cpdef void add_row(self, literals, long long need, weights)
+    cpdef void retire(self, int row)
     cpdef list violated(self, int[::1] values)
     @cython.locals(total="long long")
     cpdef long long objective(self, int[::1] values) noexcept

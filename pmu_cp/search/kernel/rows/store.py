@@ -53,6 +53,10 @@ class RowStore:
         self.start.push(self.literal.size)
         self.row_count += 1
 
+    def retire(self, row: int) -> None:
+        """From now on the row always holds."""
+        self.need[row] = 0
+
     def violated(self, values: "array[int]") -> list[int]:
         return [row for row in range(self.row_count) if not self._holds(row, values, values)]
 
@@ -72,21 +76,21 @@ class RowStore:
         return total
 
     def blend(self, old: "array[int]", fresh: "array[int]") -> list[list[int]]:
-        """Undo, in `fresh`, each independent group of changes that mends no row and saves nothing.
+        """Undo, in `fresh`, each independent group of changes that fixes no row and saves nothing.
 
-        Returns, for each group that had to raise the cost, the rows that it mends.
+        Returns, for each group that had to raise the cost, the rows that it repairs.
         """
         grouped = Marks(self.variable_count)
         crossed = Marks(self.row_count)
         group = Stack()
         hinges = Stack()
-        debts = []
+        rises = []
         for first in range(1, self.variable_count + 1):
             if old[first] == fresh[first] or not grouped.add(first):
                 continue
             group.size = 0
             group.push(first)
-            mended = []
+            repaired = []
             rise = 0
             head = 0
             while head < group.size:
@@ -98,17 +102,17 @@ class RowStore:
                 for i in range(hinges.size):
                     row = hinges.item[i]
                     if not self._holds(row, old, old):
-                        mended.append(row)
+                        repaired.append(row)
                     for k in range(self.start.item[row], self.start.item[row + 1]):
                         other = self.literal.item[k] >> 1
                         if old[other] != fresh[other] and grouped.add(other):
                             group.push(other)
-            if rise > 0 and mended:
-                debts.append(mended)
-            elif rise >= 0 and not mended:
+            if rise > 0 and repaired:
+                rises.append(repaired)
+            elif rise >= 0 and not repaired:
                 for i in range(group.size):
                     fresh[group.item[i]] = old[group.item[i]]
-        return debts
+        return rises
 
     def hinging(
         self, old: "array[int]", fresh: "array[int]"

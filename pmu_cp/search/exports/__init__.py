@@ -1,0 +1,1 @@
+"""Write a complete model in the file formats of other solvers."""

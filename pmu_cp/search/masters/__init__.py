@@ -1,0 +1,1 @@
+"""Master problems: models that grow by the rows which their solutions violate."""

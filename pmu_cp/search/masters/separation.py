@@ -1,0 +1,70 @@
+"""Separate cuts of the fort encoding from an LP solution."""
+
+from array import array
+from collections.abc import Iterator
+from itertools import cycle
+
+import numpy as np
+
+from pmu_cp.search.encodings.forts import FortEncoding
+from pmu_cp.search.encodings.model import Values
+from pmu_cp.search.kernel.bounds.entrances import ONE
+from pmu_cp.search.kernel.bounds.light_forts import LightForts
+from pmu_cp.search.run import Fort
+from pmu_cp.search.solvers.matrix import Floats
+
+_THRESHOLDS = (0.5, 0.25, 0.9, 0.1, 0.7, 0.35)
+"""Round by round, sites of at least this value count as chosen."""
+_LEAST_VIOLATION = 0.03
+_WORK_A_BUS, _MOST_WORK = 2000, 30_000_000
+
+
+class Separator:
+    def __init__(self, encoding: FortEncoding) -> None:
+        self._encoding, self._space = encoding, encoding.space
+        self._thresholds = cycle(_THRESHOLDS)
+        space, run = self._space, self._space.run
+        self._light = LightForts(space.net, run.seed, run.poll) if space.has_light_forts else None
+
+    def separate(self, values: Floats, margin: float) -> None:
+        encoding, problem = self._encoding, self._space.problem
+        values = np.pad(values, (0, len(encoding.model.costs) - len(values)))
+        if encoding.pairing:
+            encoding.pairing.separate(_fixed_point(values), margin)
+        if problem.has_events or self._light or problem.depth is not None:
+            self._write_missed_forts(values, margin)
+
+    def _write_missed_forts(self, values: Floats, margin: float) -> None:
+        """A fort that the rounded solution misses is seen into only by sites of small value."""
+        encoding, space = self._encoding, self._space
+        problem, sites = space.problem, values[1 : len(space.sites) + 1]
+        threshold = next(self._thresholds)
+        claims = np.zeros(problem.bus_count + 1)
+        claims[list(encoding.counts)] = values[list(encoding.counts.values())]
+        claims[list(problem.required)] = 1
+        claims -= margin
+        if self._light:
+            work = min(_WORK_A_BUS * problem.bus_count, _MOST_WORK)
+            least = int(threshold * ONE)
+            found = self._light.missed(_fixed_point(sites), least, _fixed_point(claims), work)
+            forts = space.remember(found)
+        else:
+            chosen = np.flatnonzero(sites >= threshold).tolist()
+            forts = space.missed(chosen, np.flatnonzero(claims > 0).tolist(), effort=2)
+        encoding.write(self._violated(forts, sites.tolist(), claims.tolist()))
+
+    def _violated(
+        self, forts: list[Fort], sites: list[float], claims: list[float]
+    ) -> Iterator[Fort]:
+        """Each with only the buses that claim more than its sites give."""
+        for fort in forts:
+            seen = sum([sites[site] for site in fort.sites]) / fort.need
+            if self._space.is_compulsory(fort):
+                if seen < 1 - _LEAST_VIOLATION:
+                    yield fort
+            elif buses := tuple(bus for bus in fort.buses if claims[bus] > seen):
+                yield fort._replace(buses=buses)
+
+
+def _fixed_point(values: Floats) -> Values:
+    return array("i", (values * ONE).astype(np.intc).tobytes())

@@ -1,0 +1,1 @@
+"""The steps of the portfolio. Each offers placements or proves bounds."""
