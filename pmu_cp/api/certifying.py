@@ -164,6 +164,8 @@ def _other_problem(problem: Problem, claim: Certificate) -> Iterator[str]:
         if (there := claim.settings.get(key)) != (here := settings.get(key)):
             theirs, ours = shown(there), shown(here)
             yield f"The certificate is for another scenario: its {key} is {theirs}, not {ours}."
+            if key == "substations" and there and here:
+                yield "Its buses are grouped into other substations. Solve again for a new one."
 
 
 def _false_placement(problem: Problem, claim: Certificate) -> Iterator[str]:

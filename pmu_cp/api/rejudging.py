@@ -7,6 +7,7 @@ from pmu_cp.api.checking import placement
 from pmu_cp.api.result import Result
 from pmu_cp.checker.judgement import Judgement, judge
 from pmu_cp.checker.verdict import stage_summaries
+from pmu_cp.grid.substations import substations_of
 from pmu_cp.problem.model import Problem, Unit
 from pmu_cp.problem.pmus import named
 from pmu_cp.problem.provenance import uses_substations
@@ -15,7 +16,29 @@ from pmu_cp.scenario.selections import PmuSpec
 
 
 def regrouping_of(problem: Problem, result: Result) -> str | None:
-    return regrouping_notice(problem, [PmuSpec.model_validate(pmu) for pmu in result.pmus])
+    """To follow the result's name, if its substations are not the grid's, or may not be."""
+    notice = regrouping_notice(problem, [PmuSpec.model_validate(pmu) for pmu in result.pmus])
+    prices_places = problem.in_substations or problem.site_costs
+    if not notice and prices_places and result.date is None and _rests_on_corrections(problem):
+        return f"was solved when the substations of {problem.grid.name} were inferred otherwise."
+    return notice
+
+
+def _rests_on_corrections(problem: Problem) -> bool:
+    """Whether an open switch, an idle transformer or an equivalent shapes an inferred substation.
+
+    The plan's own substations may be as they were, while a cheaper plan has become possible.
+    """
+    grid, atlas = problem.grid, problem.atlas
+    if not atlas.inferred:
+        return False
+    plain = substations_of(replace(grid, same_place=[]))
+    levels = (
+        {grid.buses[end].kv for end in ends}
+        for line, ends in zip(grid.lines, grid.ends)
+        if not line.transformer and atlas.substations.of_bus[ends[0]] in atlas.inferred
+    )
+    return plain.buses != atlas.substations.buses or any(len(kv - {None}) > 1 for kv in levels)
 
 
 def may_be_outdated(problem: Problem, result: Result) -> bool:

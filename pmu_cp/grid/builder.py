@@ -8,7 +8,7 @@ from operator import itemgetter
 from typing import Any
 
 from pmu_cp.errors import InputError, counted, listing
-from pmu_cp.grid.merging import Branch, merge_switched_buses, number_circuits
+from pmu_cp.grid.merging import Branch, across_substations, merge_switched_buses, number_circuits
 from pmu_cp.grid.model import Bus, BusId, Circuit, Grid, bus_id, line_label
 from pmu_cp.grid.sizes import Machine, bus_sizes
 from pmu_cp.grid.topology import joined_groups
@@ -305,6 +305,8 @@ class GridBuilder:
         for bus, sizes in bus_sizes(self._machines, self.default_rating, self._homes(places)):
             self.describe(bus, **sizes)
         buses, merged_into = merge_switched_buses(self.buses, self._switches)
+        parts = ((first, self.buses[bus].substation) for bus, first in merged_into.items())
+        self.warnings += across_substations(self.name, parts)
         lines = number_circuits(self._lines, merged_into, self.notes)
         return Grid(
             buses,

@@ -26,6 +26,21 @@ def merge_switched_buses(
     return buses, merged_into
 
 
+def across_substations(source: str, parts: Iterable[tuple[BusId, BusId | None]]) -> list[str]:
+    """A warning, if any is due. `parts` has each part's merged bus, and the part's substation."""
+    homes: dict[BusId, dict[BusId, None]] = {}
+    for bus, substation in parts:
+        if substation is not None:
+            homes.setdefault(bus, {})[substation] = None
+    joined = [f"{bus} ({' and '.join(map(str, s))})" for bus, s in homes.items() if len(s) > 1]
+    text = (
+        f"{source}: closed switches join buses of different substations into one bus, which "
+        f"counts as the first one's: {listing(joined, 10)}. To keep them apart, give the switch "
+        "as a line."
+    )
+    return [text] if joined else []
+
+
 def number_circuits(
     given_lines: Sequence[Branch], merged_into: Mapping[BusId, BusId], notes: list[str]
 ) -> list[Line]:

@@ -263,6 +263,7 @@ class Names:
             fix += ", or name its substations in a bus table"
         spelled = {folded(choice): choice for choice in choices if isinstance(choice, str)}
         near = get_close_matches(folded(name), spelled, n=1) if isinstance(name, str) else []
+        near = near or [text for text in spelled if f" {text} " in f" {folded(name)} "][:1]
         hint = f"Did you mean '{spelled[near[0]]}'? " if near else ""
         return noun, f"{hint}Use the grid's own {fix}."
 

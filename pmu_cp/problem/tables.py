@@ -132,10 +132,12 @@ def _read(path: Path, key: str, names: Names, devices: Sequence[BusId] = ()) -> 
 def _places(
     listed: Listing, sites: Sequence[Site], key: str, names: Names, substation_first: bool
 ) -> Iterator[tuple[Site, Place]]:
-    unknown, as_buses, directory = [], [], names.atlas.directory
+    unknown, as_buses, elsewhere, directory = [], [], [], names.atlas.directory
     for site in sites:
         if place := names.place(site.name, site.kind, site.kv, substation_first):
             yield site, place
+            if site.kv and not directory.at_voltage([place], site.kv):
+                elsewhere.append(site.label)
             if site.kind == "substation number" and directory.is_inferred(place):
                 as_buses.append(site.name)
         elif site.kv and (whole := names.place(site.name, site.kind, None, substation_first)):
@@ -152,6 +154,9 @@ def _places(
         else:
             unknown.append(site)
     _warn_of_double_meanings(listed, sites, names)
+    if elsewhere:
+        text = f"taken, though the grid has another voltage there: {listing(elsewhere, 5)}."
+        names.warnings[f"{listed.table.sheet.title}: {text} Is the table for this grid?"] = None
     if as_buses:
         text = f"{names.grid.name} has no substation numbered {listing(as_buses, 5)}, {_AS_BUSES}"
         names.warnings[f"{listed.table.sheet.title}: {text}"] = None

@@ -1,6 +1,7 @@
 """Selections: buses or lines given by id, by name, by table or by condition."""
 
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from difflib import get_close_matches
 from numbers import Number
 from pathlib import Path
@@ -17,6 +18,14 @@ from pydantic import (
     model_validator,
 )
 
+from pmu_cp.readers.tables.numbers import (
+    KILOVOLTS,
+    MEGAWATTS,
+    BadNumber,
+    Units,
+    is_number,
+    read_numbers,
+)
 from pmu_cp.scenario.fields import ANY_CASE, Amount, Name, SiteName, Spec, lowered
 from pmu_cp.scenario.pmu import Pmu
 
@@ -59,17 +68,35 @@ class Range(Spec):
     max: Amount | None = Field(default=None, description="The greatest value.")
 
 
+def _in_units(units: Units) -> BeforeValidator:
+    """Values such as '230 kV', alone, in a list or as the ends of a range."""
+
+    def plain(value: object) -> object:
+        if isinstance(value, Mapping):
+            return {key: plain(end) for key, end in value.items()}
+        if isinstance(value, list):
+            return list(map(plain, value))
+        if isinstance(value, str) and is_number(value, units) and not is_number(value):
+            with suppress(BadNumber):
+                return read_numbers([value], units)[0]
+        return value
+
+    return BeforeValidator(plain)
+
+
 _Values = Annotated[list[Name], Field(min_length=1), BeforeValidator(_one_or_more)]
 _Voltages = Annotated[
     Annotated[Range, Tag("<mapping>")]
     | Annotated[list[Amount], Field(min_length=1), BeforeValidator(_one_or_more), Tag("<other>")],
     Discriminator(_form),
+    _in_units(KILOVOLTS),
 ]
 
 
 def _as_range(value: object) -> object:
-    if isinstance(value, Number):
-        raise ValueError(f"a size is a range. For {value} or more, write {{min: {value}}}")
+    if isinstance(value, int | float):
+        size = f"{value:.15g}"
+        raise ValueError(f"a size is a range. For {size} or more, write {{min: {size}}}")
     return value
 
 
@@ -77,7 +104,7 @@ def _as_selection(value: object) -> object:
     return [value] if isinstance(value, Number) else value
 
 
-_Size = Annotated[Range, BeforeValidator(_as_range)]
+_Size = Annotated[Range, BeforeValidator(_as_range), _in_units(MEGAWATTS)]
 SIZES = ("unit_mva", "plant_mva", "load_mw")
 LINE_KEYS = ("between", "touching", "transformer")
 

@@ -85,6 +85,11 @@ def test_every_list_is_read_alike_however_it_is_written(listed, key, text):
         "Substation,Installed,Decommissioned\nBay,2015,\nElk,2009,2020-05-01\n",
         "Substation,Installed,Status\nBay,yes,online\nElk,yes,out of service\nGone,no,removed\n",
         "Substation,State,No. of PMUs\nBay,OK,1\nElk,IN,0\n",
+        "Substation,Type\nBay,Existing\nElk,Planned\n",
+        "Substation,Asset Status (2025)\nBay,In service\nElk,To be installed\n",
+        "Substation,Installed\nBay,Yes (2 racks)\nElk,No (due 2025)\n",
+        "Substation,Retirement date\nBay,\nElk,2020-01-01\n",
+        "Substation,Zone,Phase,Area\nBay,N,A,0\n",
     ],
 )
 def test_a_pmu_that_is_not_there_is_not_installed(read, text):
@@ -126,6 +131,16 @@ def test_a_voltage_picks_among_a_substation_s_buses(listed):
         ("installed", "Substation,Installed\nAsh,no\nBay,yes\nElk,\n", "line 4: .* is empty"),
         ("installed", f"Substation,Commissioned\nBay,{NEXT_DECADE}\n", "line 2: 'Commissioned' is"),
         ("installed", "Substation,Done up\nBay,no\nElk,yes\n", "does 'Done up' say"),
+        ("installed", "Substation,Stage\nBay,Existing\nElk,Pending\n", "'Stage' is 'Pending'"),
+        ("installed", "Substation,Kind of\nBay,Existing\nElk,Pending\n", "does 'Kind of' say"),
+        ("installed", "Substation,Installed\nBay,removed in 2019 by fire", "'Installed' is 'rem"),
+        ("installed", "Substation,Installed\nBay,Q3 2020 target\n", "'Installed' is 'Q3"),
+        ("installed", "Bus,x\n1,0\n2,1\n", "does 'x' say"),
+        ("installed", "Bus,Priority\n1,Yes\n2,No\n", "does 'Priority' say"),
+        ("installed", "ID,Where\n5,Bay\n", "which of 'ID' and 'Where'"),
+        ("installed", "Substation\nElk Substation\n", "Did you mean 'Elk'"),
+        ("costs", "bus,cost,note\n1,52,500\n", "splits it over two columns.* write 52500"),
+        ("costs", "bus,cost\n1,50%\n", "not a number"),
         ("forbidden", "Substation,Status\nBay,Retired\n", "'Status' is 'Retired'"),
         ("forbidden", "Substation,Installed\nBay,1\nElk,0\n", "does 'Installed' say"),
         ("installed", "ID,Name\n4,Elk\n2,Ash\n", "which of 'ID' and 'Name'"),
@@ -163,6 +178,12 @@ def test_what_is_unclear_is_asked_about(read, key, text, message):
         ("installed", "Site\n2\n", "substations are called so too: 2"),
         ("weights", "Bus,Weight,Status\n1,2,Retired\n2,2,Live\n", "'Status' is not read"),
         ("site_cost", "Bus,Cost,Fibre cost\n1,2,3\n", "'Fibre cost' is not added"),
+        ("installed", f"Bus,Year\n1,{NEXT_DECADE}\n", "their date lies ahead"),
+        ("must_observe", "Bus,kV\n1,138\n", "another voltage there: 1 at 138 kV"),
+        ("site_cost", "Bus,Cost\n1,40.000\n", "'40.000' is read as 40"),
+        ("site_cost", "In thousands of dollars\nBus,Cost\n1,40\n", "taken as they stand"),
+        ("site_cost", "Bus,Cost,Qty\n1,40,2\n", "not multiplied by 'Qty'"),
+        ("weights", "Bus,Priority\n1,1\n", "a higher number weighs more"),
         ("site_cost", "Bus,Cost (k$)\n1,2\n", "multiplied by 1,000"),
     ],
 )
@@ -206,6 +227,10 @@ def test_each_word_that_a_question_suggests_does_what_it_says(listed, heading):
         "Bus\tPMU cost\tSite cost\n2\t1\tCHF 40'000.-\n3\t1\t40 000\ndefault\t1\t52 500\n",
         "ID,Name,Cost\n1,Bay,4e4\n2,default,52500\n",
         "Substation,Cost\n-,(k€)\nBay,40\ndefault,52.5\n",
+        "Substation,cost_k\nBay,40\ndefault,52.5\n",
+        "Substation,CostMUSD\nBay,0.04\ndefault,0.0525\n",
+        "Substation,Cost (10^3 USD)\nBay,40\ndefault,52.5\n",
+        'Substation,Cost\nBay,"Rs. 40,000"\ndefault,0.525 lakh\n',
         "Lieu,Montant\nBay,40000\ndefault,52500\n",
         "12,40000\ndefault,52500\n",
         "Substation,Cost,Include\nBay,1,no\nBay,40000,yes\ndefault,52500,yes\n",
@@ -236,6 +261,51 @@ def test_each_spelling_that_is_suggested_gives_the_amount_meant(read, cell, larg
     )
     values = [read("costs", f"bus;cost\n1;{text}\n").scenario.costs[1] for text in advice.groups()]
     assert values == [large, small]
+
+
+def test_the_heading_that_is_suggested_gives_the_amounts_meant(read):
+    bare = 'bus,cost\n1,"40,000"\n2,"1,234"\n'
+    with pytest.raises(InputError) as asked:
+        read("costs", bare)
+    heading = re.search("name the currency: '(.*)'", str(asked.value))[1]
+    assert read("costs", bare.replace("cost", heading)).scenario.costs == {1: 40000, 2: 1234}
+    titled = "All in k$\nbus,cost\n1,40\n"
+    heading = re.search("write '(.*)' as the heading", " ".join(read("costs", titled).warnings))[1]
+    assert read("costs", titled.replace("cost", heading)).scenario.costs == {1: 40000}
+
+
+def test_weights_may_be_powers_or_shares(read):
+    keys = {"problem": "max-observe", "budget": 1}
+    for text in ("Bus,Weight\n1,0.5 MW\n2,1500 kW\n", "Bus,Weight (%)\n1,50\n2,150%\n"):
+        assert read("weights", text, **keys).scenario.weights == {1: 0.5, 2: 1.5}
+
+
+def test_an_installed_pmu_may_name_its_device(read):
+    devices = [{"name": "relay", "channels": 1, "cost": 1}]
+    problem = read("installed", "Bus,Device\n1,RELAY\n5,\n", devices=devices)
+    assert [unit.device for unit in problem.installed] == [0, None]
+    with pytest.raises(InputError, match="line 3: the scenario has no device 'big'"):
+        read("installed", "Bus,Device\n1,relay\n5,big\n", devices=devices)
+    assert "'Channels' is not read" in read("installed", "Bus,Channels\n1,2\n").warnings[0]
+
+
+def test_a_workbook_s_formatting_is_not_passed_over(tmp_path):
+    openpyxl = pytest.importorskip("openpyxl")
+    book = openpyxl.Workbook()
+    buses, installed = book.active, book.create_sheet("Installed")
+    buses.title = "Buses"
+    for row in (["Substation", "Bus"], ["Ash", 1], [None, 2]):
+        buses.append(row)
+    buses.merge_cells("A2:A3")
+    for row in ([], [None, "Ash"], [None, 4], [None, 6]):
+        installed.append(row)
+    installed["B3"].font = openpyxl.styles.Font(strike=True)
+    installed.row_dimensions[4].hidden = True
+    book.save(path := str(tmp_path / "a.xlsx"))
+    problem = resolve(Scenario(grid={"path": "ieee14", "buses": path}, installed=path))
+    assert sorted(problem.grid.ids(unit.place for unit in problem.installed)) == [1, 2, 4, 6]
+    marks = re.findall(r"though (.*?: row \d)", " ".join(problem.warnings))
+    assert marks == ["hidden: row 4", "struck through: row 3"]
 
 
 def test_a_bus_s_cost_refines_that_of_its_substation(read):
@@ -270,6 +340,13 @@ def test_the_result_says_what_was_read_and_stands_alone(read, tmp_path):
     ]
     assert result.objective == 1
     assert check(Scenario(**result.scenario), result.pmus).passed
+
+
+@pytest.mark.parametrize(
+    "text", ["Event,Substation\nA,BAY\n", "Event,Sub Num\nA,12\n", "Event,Bus\nA,2\nA,3\n"]
+)
+def test_an_event_may_take_a_whole_substation(read, text):
+    assert [event.buses for event in read("contingencies", text).scenario.contingencies] == [[2, 3]]
 
 
 def test_a_plan_s_own_csv_lists_all_its_sites(listed):

@@ -129,3 +129,24 @@ def test_rawx_has_the_data_of_raw_and_the_devices_too():
     assert (labels(grid), zero(grid)) == (["1-2#A", "3-4", "4-5", "2-3"], [2, 4])
     assert column(grid, "area") == [4, 4, 5, 5, 5]
     assert column(grid, "substation") == ["Elm", None, None, None, None]
+
+
+@pytest.mark.parametrize(
+    ("text", "field", "values", "warning"),
+    [
+        ("Bus,Substation\n1,No substation\n2,'N/A'\n", "substation", [None, None], None),
+        ("Bus,Voltage (V)\n1,230000\n2,400\n", "kv", [230, 0.4], None),
+        ("Bus,Area,Voltage\n1,1,1.02\n", "kv", [None, None], None),
+        ("Bus,BASKV\n1,230000\n", "kv", [230000, None], "write '230000 V'"),
+        ("Bus,kV\n1,230000 V\n", "kv", [230, None], None),
+        ("Bus,Load (kW)\n2,500\n", "load_mw", [None, 0.5], None),
+        ("Substation,Bus\nAsh,1\n,2\n", "substation", ["Ash", None], "not that of the row above"),
+        ("Bus,Station\n1,St. Fen\n2,St Fen\n", "substation", ["St. Fen", "St Fen"], "nearly alike"),
+        ("Bus,Area,Site\n1,1,Ash\n", "substation", [None, None], "head it 'substation'"),
+        ("Bus,Lon,Lat\n1,31,-99.8\n", "position", [(31, -99.8), None], "swapped"),
+    ],
+)
+def test_a_bus_table_is_read_as_meant_or_with_a_warning(tmp_path, text, field, values, warning):
+    grid = read_grid("ieee14", buses=saved(tmp_path, "b.csv", text))
+    assert column(grid, field)[:2] == values
+    assert [warning in each for each in grid.warnings] == ([True] if warning else [])

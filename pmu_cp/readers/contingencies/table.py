@@ -1,12 +1,15 @@
 """Contingencies as a table: a row for each element, and the same name on the rows of one event."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
+from pmu_cp.errors import InputError
 from pmu_cp.grid import BusId
+from pmu_cp.grid.substations import substations_of
 from pmu_cp.readers.contingencies.equipment import Equipment
 from pmu_cp.readers.contingencies.events import (
     ADDS_EQUIPMENT,
@@ -32,6 +35,7 @@ _FIELDS = {
     "third": f"(third|tertiary|last)(bus)?{_ID}?|bus{_ID}?3|k",
     "bus": f"(bus(es)?|busbars?|nodes?){_ID}?",
     "line": "lines?|branch(es)?",
+    "substation": f"(substation|station|sub)(name|{_ID})?",
     "device": f"(generator|gen|machine|unit|load|shunt)bus{_ID}?",
     "type": "(element|equipment|device|object)(type|kind)?|type|kind",
     "action": "action|operation",
@@ -59,6 +63,10 @@ def read_events(path: Path, equipment: Equipment, collector: Collector) -> str:
         zip((row.number for row in table.rows), _event_names(table, columns.pop("name", None)))
     )
     keep_counting_rows(table, "contingencies", list(names.values()))
+    table.warn_of_marks()
+    for name, count in Counter(names[row.number] for row in table.rows).items():
+        if (order := re.fullmatch(r"N-(\d)", name, re.IGNORECASE)) and count > int(order[1]):
+            table.warn(f"the {count} rows of '{name}' are one event. For several, name each.")
     collector.warnings += table.warnings
     for column in table.unread():
         heading = table.headings[column]
@@ -83,7 +91,10 @@ class _Finder:
     def __init__(self, table: Table, equipment: Equipment) -> None:
         self.table = table
         self.equipment = equipment
-        self.directory = Directory(equipment.grid)
+        self.directory = Directory(equipment.grid, self._substations)
+        numbered = table.matching(f"(substation|station|sub){_ID}")
+        is_named = len(numbered) < len(table.matching(_FIELDS["substation"]))
+        self.substation_kind: Kind = "substation" if is_named else "substation number"
         self.kind: Kind = end_kind(table) if len(table.keys) == 2 else "bus"
 
     def cells(self, row: Row, columns: dict[str, int]) -> dict[str, str]:
@@ -114,11 +125,23 @@ class _Finder:
                     return self.equipment.branch(ends, other, as_labelled=True)
             raise unknown
 
+    def buses(self, name: str, kind: Kind) -> Loss:
+        """A bus, or all the buses of a substation."""
+        if kind == "bus" and (self.equipment.has(name) or not self.directory.substations(name)):
+            return self.equipment.bus(name)
+        if len(places := self.directory.places(name, kind)) != 1:
+            raise Unknown(f"substation {name}")
+        return Loss(buses=tuple(places[0].buses))
+
     def count(self, row: Row, circuit: BusId | None) -> int | None:
         cells = self.cells(row, dict(zip(("from", "to"), self.table.keys)))
         with suppress(Unknown, Unread):
             return len(self.branch([*cells.values()], circuit).lines) if len(cells) == 2 else None
         return None
+
+    def _substations(self) -> dict[BusId, list[int]]:
+        names, members, _ = substations_of(self.equipment.grid)
+        return dict(zip(names, members))
 
     def _between(
         self, near: Sequence[int], far: Sequence[int], ends: Sequence[str], circuit: object | None
@@ -142,14 +165,21 @@ def _keys(headings: Sequence[Cell]) -> list[list[int]]:
     known = "|".join([*_NAMES, *_FIELDS.values(), "circuit|ckt|description|comments?|notes?"])
     if len(_matching(known, headings)) < min(2, len(headings)):
         return []  # A row with 'line' or 'bus' as its type is no header.
-    named = (_matching(_FIELDS[field], headings) for field in ("line", "bus", "device"))
+    named = (
+        _matching(_FIELDS[field], headings) for field in ("line", "bus", "device", "substation")
+    )
     return next(([columns] for columns in named if columns), [])
 
 
 def _columns(table: Table, finder: _Finder) -> dict[str, int]:
     keys = dict(zip(("from", "to"), table.keys)) if len(table.keys) == 2 else {}
     table.keys = list(keys.values())
-    found = {field: table.column(pattern) for field, pattern in _FIELDS.items()}
+    found = {f: table.column(pattern) for f, pattern in _FIELDS.items() if f != "substation"}
+    # A substation's name comes before its number.
+    numbered = table.matching(f"(substation|station|sub){_ID}")
+    for column in sorted(table.matching(_FIELDS["substation"]), key=numbered.__contains__)[:1]:
+        found["substation"] = column
+        table.used.add(column)
     found["circuit"] = (
         circuit_column(table, finder.count) if keys else table.column(LINE_FIELDS["circuit"])
     )
@@ -157,8 +187,8 @@ def _columns(table: Table, finder: _Finder) -> dict[str, int]:
         if named := [column for column in table.matching(pattern) if column not in table.used]:
             if len(named) > 1:
                 raise table.same_meaning(named)
-            found["name"] = named[0]
-            table.used.add(named[0])
+            found["name"] = name = _grouping(table, named[0]) if pattern == _NAMES[1] else named[0]
+            table.used.add(name)
             break
     for column in table.matching("(new)?(status|state)"):
         # A status that is open in every row is what the event sets, and picks no rows.
@@ -166,6 +196,24 @@ def _columns(table: Table, finder: _Finder) -> dict[str, int]:
         if words and all(word == "0" or _OPEN.fullmatch(word) for word in words):
             table.used.add(column)
     return keys | {field: column for field, column in found.items() if column is not None}
+
+
+def _grouping(table: Table, name: int) -> int:
+    """A plain 'Name' may be the element's. Where an id groups the rows otherwise, that counts."""
+    names = table.written(name)
+    for column in table.matching(f"{_EVENT}?{_ID}"):
+        ids = table.written(column)
+        if column in table.used or "" in names or "" in ids:
+            continue
+        pairs, is_plain = len(set(zip(ids, names))), column in table.matching(_ID)
+        if is_plain and pairs > len(set(ids)):
+            raise InputError(
+                f"{table.sheet.source}: are the rows with one '{table.headings[column]}' one "
+                "event? If so, head that column 'event'; if not, head it 'note'."
+            )
+        if not is_plain and pairs > min(len(set(ids)), len(set(names))):
+            return column
+    return name
 
 
 def _event_names(table: Table, column: int | None) -> Iterator[str]:
@@ -210,11 +258,16 @@ def _actions(
         if _DEVICE.fullmatch(kind):
             yield partial(equipment.device, bus)
         elif not kind or _BUS.fullmatch(kind):
-            yield partial(equipment.bus, bus)
+            yield partial(finder.buses, bus, "bus")
         else:
             yield partial(_refuse, NOT_UNDERSTOOD)
     for bus in _several(cells.get("device"), equipment):
         yield partial(equipment.device, bus)
+    # Beside any other element, a substation only says where that is.
+    if "substation" in cells and not (ends or buses or cells.keys() & {"line", "device"}):
+        is_whole = not kind or re.fullmatch(_FIELDS["substation"], kind)
+        whole = partial(finder.buses, cells["substation"], finder.substation_kind)
+        yield whole if is_whole else partial(_refuse, NOT_UNDERSTOOD)
 
 
 def _refuse(reason: str) -> Loss:

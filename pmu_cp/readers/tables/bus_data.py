@@ -7,10 +7,17 @@ from typing import Any
 
 from pmu_cp.errors import InputError, counted, listing
 from pmu_cp.grid import Grid, GridBuilder
+from pmu_cp.grid.merging import across_substations
 from pmu_cp.grid.substations import substations_of
 from pmu_cp.readers.tables import attributes
 from pmu_cp.readers.tables.columns import Table
-from pmu_cp.readers.tables.headings import PLACE_HEADINGS, bus_field, listed_bus_columns, squashed
+from pmu_cp.readers.tables.headings import (
+    PLACE_HEADINGS,
+    VOLTAGE,
+    bus_field,
+    listed_bus_columns,
+    squashed,
+)
 from pmu_cp.readers.tables.numbers import MEGAWATTS
 from pmu_cp.readers.tables.records import bus_table, records
 from pmu_cp.readers.tables.sheets import Row, read_sheets
@@ -24,7 +31,7 @@ def with_bus_table(grid: Grid, path: Path) -> Grid:
     remarks.buses = {bus.id: bus for bus in grid.buses}
     _prefer_names_to_row_numbers(table, directory)
     fields = table.fields(_field)
-    if not fields:
+    if not fields and not table.matching(VOLTAGE):
         raise InputError(
             f"{table.sheet.source}: no column holds bus data. Add one, such as substation, area, "
             "zone, owner, name, kv, longitude and latitude, or zero_injection."
@@ -32,7 +39,7 @@ def with_bus_table(grid: Grid, path: Path) -> Grid:
     changes: dict[int, dict[str, Any]] = {}
     listed, unknown, dead = set(), [], set(map(folded, grid.dead_buses))
     positions: list[int | None] = []
-    systems = set()
+    systems, parts = set(), []
     for row, values in records(remarks, table, _field):
         bus = table.name(row, table.keys[0])
         position = _position(table, row, values, directory, dead)
@@ -50,6 +57,8 @@ def with_bus_table(grid: Grid, path: Path) -> Grid:
             systems |= {attributes.is_geographic(values)} if "position" in stated else set()
         except attributes.BadValue as fault:
             raise table.sheet.fault(row, f"{fault}.") from None
+        if grid.buses[position].aliases:
+            parts.append((grid.buses[position].id, stated.get("substation")))
         changes[position] = _joined(changes.get(position, {}), stated)
     if unknown:
         raise InputError(
@@ -58,6 +67,7 @@ def with_bus_table(grid: Grid, path: Path) -> Grid:
         )
     table.leave_out(["out of service" if n is None else None for n in positions])
     remarks.notes.append(table.account())
+    remarks.warnings += across_substations(path.name, parts)
     buses, geographic = list(grid.buses), systems == {True} if systems else grid.geographic
     if geographic != grid.geographic:
         placed = (n for n, bus in enumerate(buses) if bus.position)

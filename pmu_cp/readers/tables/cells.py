@@ -12,6 +12,7 @@ _PLACEHOLDERS = frozenset(
         *("null", "<null>", "(null)", "none", "<none>", "(none)", "(blank)", "(empty)"),
         *("tbd", "tba", "tbc", "unknown", "undefined", "unassigned", "missing"),
         *("not applicable", "not available", "not assigned", "not known", "no data"),
+        *("n/d", "n.d.", "n/k", "not found", "not listed", "not in list", "not set", "no value"),
     }
 )
 _YES = "1 true yes y t x on in inservice closed active enabled wahr ja vrai oui si sí sim ✓ ✔ ☑"
@@ -34,7 +35,7 @@ class Date(str):
 
 def is_placeholder(cell: Cell) -> bool:
     """Whether a cell is empty, or says that it is, as 'N/A' and '-' do."""
-    return isinstance(cell, str) and cell.lower() in _PLACEHOLDERS
+    return isinstance(cell, str) and cell.lower().strip("'") in _PLACEHOLDERS
 
 
 @lru_cache(maxsize=1024)

@@ -7,7 +7,14 @@ from pmu_cp.errors import InputError, counted, listing
 from pmu_cp.grid import BusId, bus_id
 from pmu_cp.readers.tables.cells import Cell, is_placeholder
 from pmu_cp.readers.tables.headings import LABELS, squashed
-from pmu_cp.readers.tables.numbers import BadNumber, Money, Units, is_currency, read_numbers
+from pmu_cp.readers.tables.numbers import (
+    BadNumber,
+    Doubtful,
+    Money,
+    Units,
+    is_currency,
+    read_numbers,
+)
 from pmu_cp.readers.tables.sheets import KeyFinder, Row, Sheet, find_header, is_comment
 
 _SPREADSHEET_FAULT = re.compile(r"#(N/A|NV|[A-Z/0]+[!?])")
@@ -38,6 +45,7 @@ class Table:
         self.warnings: list[str] = []
         self.has_header = True
         self._require_even_rows()
+        self._fill_merged_cells()
 
     @classmethod
     def under_header(cls, sheet: Sheet, keys: KeyFinder) -> "Table | None":
@@ -146,8 +154,12 @@ class Table:
         money: Money | None = None,
         *,
         may_be_unknown: bool = False,
+        in_doubt: str = "",
     ) -> list[float | None]:
-        """A column's numbers; None for an empty cell, and for 'N/A' if it may be unknown."""
+        """A column's numbers; None for an empty cell, and for 'N/A' if it may be unknown.
+
+        `in_doubt` is further advice where a comma could be either mark.
+        """
         cells = self.cells(column) if may_be_unknown else [self.cell(r, column) for r in self.rows]
         semicolons = self.sheet.delimiter == ";"
         try:
@@ -155,8 +167,10 @@ class Table:
         except BadNumber as fault:
             cell, heading = cells[fault.position], self.headings[column]
             message = f"'{cell}' under '{heading}' {fault}."
-            if self.sheet.delimiter == "," and "," in str(cell):
+            if self.sheet.delimiter == "," and isinstance(fault, Doubtful) and "," in str(cell):
                 message += " Keep the quotation marks around a comma."
+            if in_doubt and isinstance(fault, Doubtful) and "," in str(cell):
+                message += f" {in_doubt}"
             raise self.sheet.fault(self.rows[fault.position], message) from None
 
     def leave_out(self, reasons: Sequence[str | None]) -> None:
@@ -167,6 +181,16 @@ class Table:
 
     def warn(self, text: str) -> None:
         self.warnings.append(f"{self.sheet.title}: {text}")
+
+    def warn_of_marks(self) -> None:
+        """Call it once the rows that do not count are left out."""
+        for mark in sorted(set(self.sheet.marks.values())):
+            rows = [row for row in self.rows if self.sheet.marks.get(row.number) == mark]
+            if rows:
+                self.warn(
+                    f"read like any other row, though {mark}: "
+                    f"{listing(map(self.sheet.place, rows), 10)}. Delete what should not count."
+                )
 
     def unread(self) -> list[int]:
         return [
@@ -200,6 +224,16 @@ class Table:
             self.remarks.append(f"The units are in {self.sheet.place(self.rows.pop(0))}.")
             for column, unit in money.items():
                 self.headings[column] += f" ({unit})"
+
+    def _fill_merged_cells(self) -> None:
+        """A cell that spans several rows holds for each."""
+        rows = {row.number: row.cells for row in self.rows} if self.sheet.merged else {}
+        for column, first, last in self.sheet.merged:
+            for cell in rows.get(first, [])[column : column + 1]:
+                below = range(first + 1, min(last, self.rows[-1].number) + 1)
+                for cells in filter(None, map(rows.get, below)):
+                    cells += [""] * (column + 1 - len(cells))
+                    cells[column] = cell
 
     def _require_even_rows(self) -> None:
         width, delimiter = len(self.headings), self.sheet.delimiter

@@ -13,7 +13,7 @@ _OUT = "(is)?(open|outofservice|outaged?|disabled|underconstruction)"
 _LABEL = f"({_NUMBER}|name)?"
 LABELS = ("substation", "area", "zone", "owner")
 BUS_FIELDS = {
-    "substation": f"(substation|station|sub){_LABEL}",
+    "substation": f"(bus)?(substation|station|sub|umspannwerk|poste|subestaci[oó]n){_LABEL}",
     "area": f"(bus|control)?area{_LABEL}",
     "zone": f"(bus|loss)?zone{_LABEL}",
     "owner": f"(bus)?owner{_LABEL}",
@@ -25,8 +25,8 @@ BUS_FIELDS = {
     "generation_mva": "(gen|generation|generator|installed)mva",
     "name": f"{_NOUN}?(name|label)",
     "zero_injection": "(is)?(zeroinjection|zeroinj|zi|zib|zin)(bus|node)?",
-    "kv": "(base|nom|nominal|vn|un|v|u|voltage|nominalvoltage|voltagelevel)?kv|[vu]nom"
-    "|vn|basevoltage|nominalvoltage|voltagelevel",
+    "kv": "(base?|nom|nominal|rated|vn|un|v|u|(base|nom|nominal)?voltage(level)?)?kv(level)?"
+    "|[vu]nom|vn|(base|nom|nominal)volt(age)?|voltagelevel",
     "x": "x|xcoord(inate)?",
     "y": "y|ycoord(inate)?",
     "longitude": "(sub(station)?)?(lon|long|lng|longitude)(deg|degrees)?",
@@ -44,6 +44,8 @@ BUS_FIELDS = {
     "status": _STATUS,
     "out": _OUT,
 }
+VOLTAGE = "(base|nom|nominal)?voltagev?"
+"""A heading that may or may not stand for the voltage level."""
 LINE_FIELDS = {
     "circuit": f"(line)?(circuit|ckt|cct){_NUMBER}?",
     "reactance": "(br|line|series)?(x|reactance|reactancex)(pu)?",

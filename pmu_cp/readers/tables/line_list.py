@@ -15,6 +15,7 @@ from pmu_cp.readers.tables.columns import Table
 from pmu_cp.readers.tables.headerless import without_header
 from pmu_cp.readers.tables.headings import (
     PLACE_HEADINGS,
+    VOLTAGE,
     bus_columns,
     bus_field,
     end_columns,
@@ -99,7 +100,9 @@ def _key_by_the_ends(buses: Table, ends: Collection[BusId]) -> None:
 def _only_adds(buses: Table, ends: Collection[BusId], has_own_list: bool) -> bool:
     """Whether a bus table describes some of the buses, and is not the list of them all."""
     fields = buses.fields(bus_field)
-    if not fields or not set(fields) <= {*attributes.DESCRIPTIONS, "load", "plant_mva"}:
+    if not (fields or buses.matching(VOLTAGE)):
+        return False
+    if not set(fields) <= {*attributes.DESCRIPTIONS, "load", "plant_mva"}:
         return False
     if "load" in fields and not has_own_list and len(buses.rows) >= len(ends):
         return False

@@ -7,15 +7,15 @@ from typing import NamedTuple
 
 from pmu_cp.errors import InputError, listing
 from pmu_cp.grid import BusId
+from pmu_cp.readers.tables.amounts import AMOUNTS, UNITS, amount_column, money_of, read_amounts
 from pmu_cp.readers.tables.cells import yes_or_no
 from pmu_cp.readers.tables.columns import Table
 from pmu_cp.readers.tables.finding import Layout, one_column, read_table
-from pmu_cp.readers.tables.headings import is_remark, squashed
-from pmu_cp.readers.tables.numbers import MULTIPLES, Money, is_number, money_in
+from pmu_cp.readers.tables.headings import squashed
+from pmu_cp.readers.tables.numbers import Money, is_number
 from pmu_cp.readers.tables.sheets import Row, Sheet, is_comment
 from pmu_cp.readers.tables.sites import (
     Key,
-    candidates,
     choose_keys,
     circuit_column,
     end_kind,
@@ -29,15 +29,7 @@ from pmu_cp.readers.tables.status import keep_counting_rows
 SiteName = BusId | tuple[BusId, ...]
 LineFinder = Callable[[SiteName, Kind], Sequence[int]]
 
-_COST = "cost|price|capex|kosten|coût|costo"
-AMOUNTS = {
-    "costs": ("(pmu|device)?costs?", _COST),
-    "site_cost": ("(site|visit)costs?", f"{_COST}|visit"),
-    "weights": ("weights?", "weight|priority|importance|gewicht"),
-}
-"""For each key that takes amounts, the heading of its own column, and words in others like it."""
-_UNITS = {**MULTIPLES, "%": 0.01}
-_COUNT = "pmus|(pmu)?(count|quantity|qty)|(number|num|no)(of)?pmus"
+_COUNT = "pmus|(pmu)?(count|quantity|qty)|(number|num|no)(of)?(pmus|devices)|pmuunits"
 _DEVICE = "(pmu|device|relay)(type|model|name)?|model|type"
 _WIRING = ".*(channel|remote|measured|wired).*"
 
@@ -90,20 +82,17 @@ def read_listing(
         circuit = circuit_column(table, count)
     else:
         keys = [Key(table.keys[0], "bus")] if of_lines else choose_keys(table, directory)
-    column = _amount_column(table, key) if key in AMOUNTS else None
-    money = Money() if column is None else _money(table, column, key)
+    column = amount_column(table, key) if key in AMOUNTS else None
+    money = Money() if column is None else money_of(table, column, key)
     types = Spellings((name, name) for name in devices)
     typed = _device_column(table, types) if devices and not of_lines else None
     _leave_out_empty_rows(table, directory)
     # A plan that pmucp wrote says which of its PMUs are new, and all of them are its sites.
     if not all(map(table.matching, ("installed", "status", "rule"))):
         keep_counting_rows(table, key)
+    table.warn_of_marks()
     levels = [None] * len(table.rows) if of_lines else voltages(table)
-    amounts = (
-        _counts(table, key)
-        if column is None
-        else table.numbers(column, _UNITS, money, may_be_unknown=True)
-    )
+    amounts = _counts(table, key) if column is None else read_amounts(table, column, key, money)
     sites = []
     for row, kv, amount in zip(table.rows, levels, amounts):
         site = Site(row, *_name(table, row, keys, circuit), kv, amount or 0)
@@ -130,7 +119,7 @@ def _layout(key: str) -> Layout:
         return Layout(key, key_columns, AMOUNTS[key][1], advice, _bare_amounts, False)
     advice = (
         "which column lists the buses? Give it the heading 'bus' or 'substation'; "
-        "for lines, write 'from' and 'to'."
+        "for lines, write 'from' and 'to'. Put each on a row, and give every column a heading."
     )
     name = key.rpartition(".")[2]
     words = "install|existing|pmu" if key == "installed" else squashed(name)
@@ -153,11 +142,11 @@ def _bare_amounts(sheet: Sheet) -> Table | None:
     rows = [row for row in sheet.rows if not is_comment(sheet, row)]
     start = next((n for n, row in enumerate(rows) if len(row.cells) > 1), len(rows))
     value = "value"
-    if start < len(rows) - 1 and not any(is_number(c, _UNITS) for c in rows[start].cells):
+    if start < len(rows) - 1 and not any(is_number(c, UNITS) for c in rows[start].cells):
         value = str(rows[start].cells[-1])  # A header in unknown words: the columns go by position.
         start += 1
     width = len(rows[start].cells) if start < len(rows) else 0
-    if not 2 <= width <= 4 or not is_number(rows[start].cells[-1], _UNITS):
+    if not 2 <= width <= 4 or not is_number(rows[start].cells[-1], UNITS):
         return None
     headings = {2: ["site"], 3: ["from", "to"], 4: ["from", "to", "circuit"]}[width]
     table = Table(sheet, [*headings, value], rows[start:])
@@ -189,59 +178,6 @@ def _name(table: Table, row: Row, keys: list[Key], circuit: int | None) -> tuple
             table.used.add(column)
             return name, kind
     return table.name(row, keys[0].column), keys[0].kind
-
-
-def _amount_column(table: Table, key: str) -> int:
-    own, like = AMOUNTS[key]
-    keys = {key.column for key in candidates(table.headings)}
-    others = [n for n in table.unread() if n not in keys and table.headings[n]]
-    others = [n for n in others if not is_remark(table.headings[n])]
-    numeric = [n for n in others if any(is_number(cell, _UNITS) for cell in table.written(n))]
-    # A heading may go on with its currency, as in 'Cost (USD)'.
-    words = {n: squashed(re.sub(r"[(\[].*", "", table.headings[n])) for n in others}
-    for pattern, columns in (
-        *((f"^({own})$", others), (f"^({like})s?$", others), (like, numeric)),
-        *(("^(value|amount)s?$", others), ("", numeric), ("", others)),
-    ):
-        if found := [n for n in columns if re.search(pattern, words[n])]:
-            break
-    if len(found) != 1:
-        raise InputError(
-            f"{table.sheet.source}: which of the columns {listing(table.headings)} has the values? "
-            f"Give it, and no other, the heading '{key.removesuffix('s')}'."
-        )
-    table.used.update(found)
-    theirs = "|".join(pattern for pattern, _ in AMOUNTS.values())
-    if not pattern and re.search(f"{theirs}|kv|year", words[found[0]]):
-        table.warn(f"the {key} are taken from {table.quoted(found)}. Is this the right table?")
-    rivals = [n for n in numeric if n not in found and re.search(_COST, words[n])]
-    if key != "weights" and (rivals := [n for n in rivals if not re.fullmatch(theirs, words[n])]):
-        table.warn(
-            f"only {table.quoted(found)} is paid; {table.quoted(rivals)} is not added to it."
-        )
-    return found[0]
-
-
-def _money(table: Table, column: int, key: str) -> Money:
-    """The currency and its multiple, from the heading or from a column of their own."""
-    money, source = money_in(table.headings[column]), table.headings[column]
-    for own in table.matching("currency|ccy|(cost)?units?") if key != "weights" else ():
-        stated = {money_in(f"({cell})"): str(cell) for cell in table.written(own) if cell != ""}
-        if len(stated) > 1:
-            raise InputError(
-                f"{table.sheet.source}: '{table.headings[own]}' has {listing(stated.values())}. "
-                "Convert the amounts to one of them."
-            )
-        for unit in stated.keys() - {Money()}:
-            table.used.add(own)
-            source = source if unit.multiple == 1 else stated[unit]
-            money = Money(money.currency or unit.currency, max(money.multiple, unit.multiple))
-    if money.multiple != 1:
-        table.warn(
-            f"the amounts are multiplied by {money.multiple:,.0f}, as '{source}' says. Write the "
-            "budget and the other costs in full."
-        )
-    return money
 
 
 def _device_column(table: Table, types: Spellings[BusId]) -> int | None:

@@ -14,7 +14,9 @@ Units = Mapping[str, float]
 
 MULTIPLES: Units = {
     **dict.fromkeys(("k", "t", "tsd", "thousand", "thousands"), 1e3),
-    **dict.fromkeys(("m", "mm", "mn", "mio", "million", "millions"), 1e6),
+    **dict.fromkeys(("m", "mm", "mn", "mio", "mln", "mil", "million", "millions"), 1e6),
+    **dict.fromkeys(("lakh", "lakhs"), 1e5),
+    **dict.fromkeys(("crore", "crores"), 1e7),
     **dict.fromkeys(("bn", "mrd", "billion", "billions"), 1e9),
 }
 KILOVOLTS: Units = {"kv": 1, "v": 1e-3}
@@ -30,12 +32,14 @@ DEGREES: Units = {"°": 1, "deg": 1} | {
 _NO_UNITS: Units = {}
 
 _CODES = "usd|eur|gbp|chf|cad|aud|nzd|inr|jpy|cny|rmb|brl|mxn|zar|sek|nok|dkk|pln|czk"
-_CURRENCY = rf"(?:\b(?:us|ca?|au?|nz|r))?\$|[€£¥₹₩₽₺₪]|(?:{_CODES}|euros?|dollars?|kr|rs)(?![a-z])"
+_WORDS = "euros?|dollars?|kr|rs|zł|kč"
+_CURRENCY = rf"(?:\b(?:us|ca?|au?|nz|r))?\$|[€£¥₹₩₽₺₪]|(?:{_CODES}|{_WORDS})(?![a-z])"
 _SAME_CURRENCY = {"usd": "$", "us$": "$", "dollar": "$", "eur": "€", "euro": "€", "gbp": "£"}
 _MULTIPLE = "|".join(MULTIPLES)
 _PRICED = re.compile(rf"(?<![a-z&])(?:({_MULTIPLE})\.? ?)?({_CURRENCY})(?: ?({_MULTIPLE})\b)?")
 _STATED_MULTIPLE = re.compile(
-    r"(thousand|million|billion)|[(\[](k|m)[)\]]|(?<![\d,.])(?:1[,. ]?)?000(?![\d,.])"
+    r"(thousand|million|billion|lakh|crore)|(?<![a-z&/])(k|m|mm|mn|mio|mln|tsd|bn)\.?[)\]]?$"
+    r"|(?:10\^|1e)([369])(?!\d)|(?<![\d,.])(?:1[,. ]?)?(000(?:[,. ]?000)?)(?![\d,.])"
 )
 _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,2})?")
 _WITH_UNIT = re.compile(r"([-+]?[\d.,]*\d[.,]?(?:e[-+]?\d{1,3})?)(?:(?<=[.,])-+)?(.*)")
@@ -57,6 +61,10 @@ class BadNumber(ValueError):
         self.position = position
 
 
+class Doubtful(BadNumber):
+    """Its one mark could be the decimal mark, or separate thousands."""
+
+
 class Money(NamedTuple):
     """What a heading such as 'Cost (k$)' says of the amounts below it."""
 
@@ -71,10 +79,14 @@ class _Reading(NamedTuple):
 
 
 def money_in(heading: str) -> Money:
-    text = heading.lower()
+    text = re.sub(r"(?<=[a-z]{3})(?=[A-Z])", " ", heading).lower()
     priced, stated = _PRICED.search(text), _STATED_MULTIPLE.search(text)
-    word = (priced and (priced[1] or priced[3])) or (stated and (stated[1] or stated[2] or "k"))
-    return Money(_currency(priced[2]) if priced else None, MULTIPLES[word] if word else 1)
+    multiple = 1.0
+    if word := (priced and (priced[1] or priced[3])) or (stated and (stated[1] or stated[2])):
+        multiple = MULTIPLES[word]
+    elif stated:
+        multiple = 10 ** (int(stated[3]) if stated[3] else stated[4].count("0"))
+    return Money(_currency(priced[2]) if priced else None, multiple)
 
 
 def is_currency(text: str) -> bool:
@@ -127,7 +139,7 @@ def read_numbers(
         currency = currency or reading.currency
     for cell, reading in readings.items() if len(marks) > 1 else ():
         if len(set(reading.values.values())) > 1 and ("," in str(cell) or doubt_points or currency):
-            raise BadNumber(cells.index(cell), _either(str(cell)))
+            raise Doubtful(cells.index(cell), _either(str(cell)))
     mark = max(marks)
     return [None if cell == "" else readings[cell].values[mark] for cell in cells]
 
@@ -161,6 +173,7 @@ def _reading(cell: Cell, units: Units, money: Money) -> _Reading:
     if re.search(r"\d\s+(?!\d{3}(?!\d))\d", cell):
         return _Reading({})
     text = unicodedata.normalize("NFKC", cell).lower().replace("\N{MINUS SIGN}", "-")
+    text = re.sub(r"^(rs|kr)\.", r"\1", text)
     signs = [_currency(sign) for sign in re.findall(_CURRENCY, text)]
     text = re.sub(rf"{_CURRENCY}|[\s'\N{{RIGHT SINGLE QUOTATION MARK}}]", "", text)
     found = _WITH_UNIT.fullmatch(text)

@@ -9,9 +9,9 @@ from pmu_cp.readers.tables import attributes
 from pmu_cp.readers.tables.cells import yes_or_no
 from pmu_cp.readers.tables.columns import Table
 from pmu_cp.readers.tables.finding import Layout, table_among
-from pmu_cp.readers.tables.headings import LABELS, is_remark, squashed
+from pmu_cp.readers.tables.headings import LABELS, VOLTAGE, is_remark, squashed
 from pmu_cp.readers.tables.labels import labels
-from pmu_cp.readers.tables.numbers import Money
+from pmu_cp.readers.tables.numbers import KILOVOLTS, Money, is_number
 from pmu_cp.readers.tables.sheets import KeyFinder, Row, Sheet
 
 _BUS_SHEET = r"(bus|node)(s?e?s)?(list|data|table)?"
@@ -23,6 +23,8 @@ _COULD_MATTER = re.compile(
     "stat(us|e)|servi|open|clos|connect|activ|switch|outage|tertiary|bus3|lastbus|construc|planned"
     f"|commission|retire|{_EQUIPMENT}"
 )
+_PLACE = "(site|location|facility|yard)(name|id)?"
+_MOST_PER_UNIT, _MOST_KV = 2, 1500
 _NOTHING = re.compile(r"[-0.,]*|no?|f(alse)?|none", re.IGNORECASE)
 _NO_STATUS = re.compile(
     r"underground|overhead|cable|visible|monitor|shunt|tie|ang|shift|phi|rat(e|ing)|weight|cost"
@@ -51,6 +53,8 @@ def records(
         is_u = table.headings[column].lower() == "u" and field_of("status")
         if is_u and _holds_flags(table, column, least=1):
             table.used.add(fields.setdefault("status", column))
+    if field_of("kv") and "kv" not in fields:
+        columns |= _voltages(table)
     for field, column in fields.items():
         if field in LABELS:
             columns |= labels(table, field, builder.buses.values())
@@ -74,9 +78,37 @@ def records(
             )
             for row in table.rows
         ]
+    if field_of("kv"):
+        _warn_of_bus_data(table, columns)
+    table.warn_of_marks()
     builder.warnings += table.warnings
     for row, *values in zip(table.rows, *columns.values()):
         yield row, dict(zip(columns, values))
+
+
+def _voltages(table: Table) -> dict[str, Sequence[Any]]:
+    """'Voltage' is the level in kV or in V, unless it holds a load flow's values near 1 pu."""
+    for column in table.matching(VOLTAGE)[:1]:
+        if all(is_number(cell, KILOVOLTS) for cell in set(table.written(column)) - {""}):
+            scale = Money(multiple=1e-3 if squashed(table.headings[column]).endswith("v") else 1)
+            levels = table.numbers(column, KILOVOLTS, scale, may_be_unknown=True)
+            if max(filter(None, levels), default=0) > _MOST_PER_UNIT:
+                table.used.add(column)
+                return {"kv": levels}
+    return {}
+
+
+def _warn_of_bus_data(table: Table, columns: dict[str, Sequence[Any]]) -> None:
+    if (kv := max(filter(None, columns.get("kv", ())), default=0)) > _MOST_KV:
+        table.warn(f"no grid runs at {kv:g} kV. If that is in volts, write '{kv:g} V'.")
+    if (north := max(map(abs, filter(None, columns.get("latitude", ()))), default=0)) > 90:
+        table.warn(
+            f"no latitude is {north:g}, so these are taken as points on a plane. Are longitude "
+            "and latitude swapped?"
+        )
+    places = [n for n in table.matching(_PLACE) if n in table.unread()]
+    if places and "substation" not in columns:
+        table.warn(f"{table.quoted(places)} is not read. For substations, head it 'substation'.")
 
 
 def _could_matter(table: Table, column: int) -> bool:

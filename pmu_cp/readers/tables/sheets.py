@@ -3,18 +3,18 @@
 import csv
 import io
 import re
-import warnings
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from itertools import islice
 from pathlib import Path
-from typing import Any, NamedTuple
+from types import MappingProxyType
+from typing import NamedTuple
 
-from pmu_cp.errors import InputError, require_extra
-from pmu_cp.readers.tables.cells import Cell, Date, yes_or_no
+from pmu_cp.errors import InputError
+from pmu_cp.readers.tables.cells import Cell, yes_or_no
 from pmu_cp.readers.tables.headings import is_heading, is_known, squashed
-from pmu_cp.readers.text.decoding import blamed_on, decode, read_bytes
+from pmu_cp.readers.text.decoding import decode, read_bytes
 
 KeyFinder = Callable[[Sequence[Cell]], list[list[int]]]
 
@@ -41,6 +41,10 @@ class Sheet(NamedTuple):
     """None for a text file."""
     rows: list[Row]
     delimiter: str | None = None
+    merged: Sequence[tuple[int, int, int]] = ()
+    """For each cell that spans several rows: its column, and its first and last row's number."""
+    marks: Mapping[int, str] = MappingProxyType({})
+    """By number, the rows that are 'hidden' or 'struck through'."""
 
     @property
     def source(self) -> str:
@@ -64,7 +68,7 @@ def read_sheets(path: Path, keys: KeyFinder) -> list[Sheet]:
     if data.startswith(b"\xd0\xcf\x11\xe0") or b"opendocument.spreadsheet" in data[:100]:
         raise InputError(f"{path}: this kind of workbook is not read. Save it as .xlsx or CSV.")
     if data.startswith(b"PK\x03\x04"):
-        sheets = _workbook(path, data)
+        sheets = list(_workbook(path, data))
     else:
         text = decode(data, path)
         delimiter = _delimiter(path, text, keys)
@@ -204,38 +208,9 @@ def _spaced_headings(cells: Sequence[Cell]) -> list[Cell]:
     return headings if len(headings) > 1 else list(cells)
 
 
-def _workbook(path: Path, data: bytes) -> list[Sheet]:
-    require_extra("openpyxl", "excel", f"{path}: reading an Excel workbook")
-    import openpyxl
+def _workbook(path: Path, data: bytes) -> Iterator[Sheet]:
+    from pmu_cp.readers.tables.workbooks import read_workbook
 
-    from pmu_cp.readers.text.archives import checked_zip
-
-    with blamed_on(path, "an Excel workbook"), warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        with checked_zip(data, path) as archive:
-            if any(b"<!DOCTYPE" in archive.open(part).read(4096) for part in archive.namelist()):
-                raise ValueError("it holds a <!DOCTYPE>, which Excel never writes")
-        stored, written = (
-            openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=data_only)
-            for data_only in (True, False)
-        )
-        sheets = []
-        for values, formulas in zip(stored.worksheets, written.worksheets):
-            values.reset_dimensions()
-            formulas.reset_dimensions()
-            rows = (
-                Row(number, _trimmed([_cell(*pair) for pair in zip(*both)]))
-                for number, both in enumerate(zip(values.rows, formulas.rows), 1)
-            )
-            sheets.append(Sheet(path, values.title, [row for row in rows if row.cells]))
-        return sheets
-
-
-def _cell(stored: Any, written: Any) -> Cell:
-    """Faults are spelled like Excel's own, '#N/A', and refused only in columns that are read."""
-    value = stored.value
-    if value is None:
-        return "#UNCALCULATED!" if written.data_type == "f" and stored.data_type == "n" else ""
-    if isinstance(value, str | bool):
-        return str(value).strip()
-    return value if isinstance(value, int | float) else Date(getattr(value, "year", None))
+    for title, cells, merged, marks in read_workbook(path, data):
+        rows = [Row(number, row) for number, row in enumerate(map(_trimmed, cells), 1) if row]
+        yield Sheet(path, title, rows, None, merged, marks)

@@ -70,7 +70,7 @@ def choose_keys(table: Table, directory: Directory) -> list[Key]:
         raise table.same_meaning([keys[0].column, keys[1].column])
     ids = [key for key in keys if key.kind == "id"]
     names = [key for key in keys if key.kind != "id"]
-    if ids and not names and is_numbering(table.written(ids[0].column)):
+    if ids and not names:
         others = (Key(column, "place") for column in table.unread())
         names = [key for key in others if _names_places(table, key, directory)]
     if len(names) + len(ids) > 1:
@@ -105,7 +105,10 @@ def voltages(table: Table) -> list[float | None]:
 
 def circuit_column(table: Table, count: CircuitCount) -> int | None:
     """The column of circuit ids. One headed 'Id' may be that, or name the row or its event."""
-    column, ids = table.column(LINE_FIELDS["circuit"]), table.matching("(line|branch)?id")
+    column, ids = (
+        table.column(LINE_FIELDS["circuit"]),
+        table.matching("(line|branch|c)?id|(line|branch)(no|nr|num|number)"),
+    )
     if column is not None or not ids:
         return column
     column = ids[-1]

@@ -7,93 +7,29 @@ Any other that would divide the rows is asked about.
 import datetime
 import re
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from pmu_cp.errors import InputError, listing
 from pmu_cp.readers.tables.cells import Cell, Date, flag_word, yes_or_no
 from pmu_cp.readers.tables.columns import Table
-from pmu_cp.readers.tables.headings import BUS_FIELDS, bus_field, is_remark, line_field, squashed
+from pmu_cp.readers.tables.headings import bus_field, is_remark, line_field, squashed
+from pmu_cp.readers.tables.status_words import ANY_LIST, ANY_WORD, LIFECYCLE, PMU, WORDS, Words
 
-
-class Words(NamedTuple):
-    """Patterns for the words, in a heading or in a cell, that take a row and that leave it out."""
-
-    yes: str
-    no: str
-
-    def __or__(self, other: "Words") -> "Words":
-        return Words(f"{self.yes}|{other.yes}", f"{self.no}|{other.no}")
-
-    def verdict(self, word: str) -> bool | None:
-        for text, is_plain in (
-            (word, True),
-            (re.sub("^(not(yet)?|non|nolonger|un)", "", word), False),
-        ):
-            for pattern, verdict in ((self.yes, True), (self.no, False)):
-                if re.fullmatch(pattern, text):
-                    return verdict == is_plain
-        return None
-
-
-_CHOSEN = Words(
-    "included?|used?|selected|apply|applies|valid", "excluded?|skip(ped)?|ignored?|omit"
-)
-_IN_FORCE = Words(
-    "active|enabled?|inforce|confirmed",
-    "inactive|disabled?|expired|withdrawn|cancell?ed|rejected|revoked|obsolete|superseded|deleted",
-)
-_WORKING = Words(
-    "inservice|inoperation|inuse|operational|operating|online|live|energi[sz]ed|working|running"
-    "|commissioned|existing|exists?|built|inbetrieb|enservice",
-    "outofservice|oos|offline|deenergi[sz]ed|retired|decommissioned|removed|dismantled|demolished"
-    "|abandoned|mothballed|scrapped|außerbetrieb|stillgelegt|horsservice",
-)
-_THERE = Words(
-    "installed|present|equipped|fitted|upgraded|deployed|completed?|ok",
-    "planned|proposed|future|ordered|onorder|underconstruction|candidate|geplant|failed|faulty"
-    "|broken|defective|absent",
-)
-_PMU = "(pmu|synchrophasor)s?"
-_REQUIRED = Words(
-    "required|needed|mandated?|mandatory|compulsory|obligatory|must|inscope",
-    "optional|exempt(ed)?|waived|outofscope",
-)
-_ANY_LIST = _CHOSEN | _IN_FORCE | _WORKING
-_WORDS = {
-    "installed": _ANY_LIST
-    | _THERE
-    | Words(f"{_PMU}|(number|num|no)(of)?pmus|count|quantity|qty", "nopmu"),
-    "measurements": _ANY_LIST | _THERE | Words("meter(ed|s)?|measured", "nometer"),
-    # Here 'excluded' takes a row, and 'included' or 'retired' could mean either.
-    "forbidden": _IN_FORCE
-    | Words(
-        "forbid(den)?|prohibited|banned|barred|blocked|restricted|excluded?|nogo|offlimits"
-        "|ineligible|infeasible|disallowed",
-        "allow(ed)?|permitted|eligible|available|feasible|suitable|possible|candidate|lifted",
-    ),
-    "must_place": _CHOSEN
-    | _IN_FORCE
-    | _REQUIRED
-    | Words(f"(must)?place|planned|approved|committed|{_PMU}", "retired|decommissioned"),
-    "must_observe": _ANY_LIST | _REQUIRED | Words("(must)?observed?|monitor(ed)?", "dark"),
-    "must_measure": _ANY_LIST | _REQUIRED | Words("(must)?measured?|monitor(ed)?", "unmetered"),
-    "critical": _ANY_LIST | _REQUIRED | Words("critical", "normal"),
-    "zero_injection": _ANY_LIST | Words(BUS_FIELDS["zero_injection"], "(has)?injection"),
-    "contingencies": _CHOSEN | _IN_FORCE | Words("run|studied|study|inservice", "retired"),
-    # An amount that is left out falls back on the default, so only a plain order does that.
-    **dict.fromkeys(("costs", "site_cost", "weights"), _CHOSEN),
-}
-_ANY_WORD = Words(*("|".join(words[n] for words in _WORDS.values()) for n in (0, 1)))
 _AMOUNTS = ("costs", "site_cost", "weights")
-_SUBJECT = f"{_PMU}|device|meter|site|sub|substation|bus|line|branch|circuit"
+_SUBJECT = f"{PMU}|device|meter|site|sub|substation|bus|line|branch|circuit"
 _DRESSING = re.compile(
-    rf"(?:is|has|with|date|year)?(?:{_SUBJECT})??(?P<word>.+?)(?:{_PMU})?"
+    rf"(?:is|has|with|date|year)?(?:{_SUBJECT})??(?P<word>.+?)(?:{PMU})?"
     r"(?:flag|yn|yesno|01|10|date|year|on|since|count|status)?"
 )
 _STATUS = (
-    f"({_SUBJECT}|br|row|project|current|operational|operating|service|install(ation)?"
-    "|contingency|ctg|event)?(status|stat|state|lifecycle|condition|zustand)"
+    f"({_SUBJECT}|br|row|project|current|op|operational|operating|service|install(ation)?"
+    "|asset|equipment|lifecycle|contingency|ctg|event)?"
+    r"(status|stat|state|lifecycle|condition|zustand|statut|[eé]tat|estado)(20\d\d)?"
 )
+_MAY_BE_STATUS = (
+    "(lifecycle|project)?(state|condition|stage|phase)|type|category|class|service|availability"
+    "|progress|priority|requirement|[eé]tat|estado"
+)
+"""Headings under which the words show whether it is a status. A state may be Texas, or OK."""
 _DATA = re.compile(
     r".*(cost|price|capex|weight|priority|rank|tier|year|kv|mw|mva|id|no|num|number|index)"
     r"|region|phases?|channels|circuits|stage|placement|rewired|probability|unnamed\d+|"
@@ -101,6 +37,13 @@ _DATA = re.compile(
 _NOUNS = ("pmu", "meter", "use", "study")
 """Headings of a yes or no, or else of a name or a purpose."""
 _FEATURE = re.compile(r"fib(re|er)|comms|communication|telecom|gps|gnss|clock|scada|underground")
+_REMARK = re.compile(r"[(,;:]| [-\N{EN DASH}] ")
+"""What sets a remark off from a word, as in 'No (due 2025)'."""
+_HEDGED = re.compile(
+    r"\b(no|not|due|target|expected|pending|scheduled|until|was|by|if|tbc|ordered)\b|\?",
+    re.IGNORECASE,
+)
+_SINCE = re.compile(r"(install(ation)?|commissioning|start|cod|isd)?(year|date)?")
 _GONE = re.compile(
     r"\b(retired|decommissioned|removed|dismantled|cancell?ed|planned|proposed|out of service"
     r"|not (yet )?(installed|in service))\b",
@@ -114,22 +57,22 @@ def keep_counting_rows(table: Table, key: str, groups: Sequence[object] = ()) ->
     `key` is the scenario's key. Among rows of one of the `groups`, a blank follows the row above.
     """
     name = key.rpartition(".")[2]
-    words = _WORDS.get(key.partition(".")[0], _ANY_LIST) | Words(squashed(name), "(?!)")
+    words = WORDS.get(key.partition(".")[0], ANY_LIST) | Words(squashed(name), "(?!)")
     columns = {column: _filled_down(table.written(column), groups) for column in table.unread()}
     reasons: list[str | None] = [None] * len(table.rows)
     has_own = False
     for column, cells in columns.items():
         heading = table.headings[column]
         sense = _sense(heading, words)
-        if sense is None and (key in _AMOUNTS or not _is_status(heading, cells)):
+        if sense is None and (key in _AMOUNTS or not _is_status(heading, cells, words)):
             continue
-        if not any(cell != "" for cell in cells) and _sense(heading, _ANY_LIST) == sense:
+        if not any(cell != "" for cell in cells) and _sense(heading, ANY_LIST) == sense:
             continue
         if squashed(heading) in _NOUNS and all(_is_label(cell, words) for cell in set(cells)):
             table.warn(f"'{heading}' is taken for a label, so rows count whatever it says.")
             continue
         table.used.add(column)
-        has_own |= sense is not None and _sense(heading, _ANY_LIST) is None
+        has_own |= sense is not None and _sense(heading, ANY_LIST) is None
         verdicts = _verdicts(table, column, cells, words, sense, name)
         for position, cell in enumerate(cells):
             if not verdicts[cell] and not reasons[position]:
@@ -160,18 +103,35 @@ def _sense(heading: str, words: Words) -> bool | None:
     return next((sense for text in bare if (sense := words.verdict(text)) is not None), None)
 
 
-def _is_status(heading: str, cells: Sequence[Cell]) -> bool:
+def _is_status(heading: str, cells: Sequence[Cell], words: Words) -> bool:
     word = squashed(heading)
-    if word in ("state", "condition"):  # A state may be Texas, or OK.
-        known = (cell for cell in set(cells) if _said(cell, _ANY_WORD) is not None)
-        return any(len(str(cell)) > 2 or not str(cell).isalpha() for cell in known)
+    if word in ("state", "condition") and any(_is_flag(cell) for cell in set(cells)):
+        return True
+    if re.fullmatch(_MAY_BE_STATUS, word):
+        return any(_is_worded(cell, words) for cell in set(cells))
     return bool(re.fullmatch(_STATUS, word))
+
+
+def _is_flag(cell: Cell) -> bool:
+    """A bare yes or no that is no code for something else, as IN and N may be."""
+    return _plainly(cell) is not None and (len(str(cell)) > 2 or not str(cell).isalpha())
+
+
+def _is_worded(cell: Cell, words: Words) -> bool:
+    """Whether a cell states a status in words, as 'Retired' does. 'Critical' may be a reason."""
+    if len(str(cell)) <= 2 or _plainly(cell) is not None or (said := _said(cell, words)) is None:
+        return False
+    return not said or _said(cell, LIFECYCLE) is not None
 
 
 def _said(cell: Cell, words: Words) -> bool | None:
     """What a cell says by itself, as 'No' and 'Retired 2021' do."""
     if (verdict := _plainly(cell)) is not None:
         return verdict
+    if (head := _REMARK.split(str(cell), maxsplit=1)[0].strip()) not in ("", str(cell)):
+        is_plain = not _GONE.search(str(cell)) or _said(head, words) is False
+        if is_plain and not head[0].isdigit() and (verdict := _said(head, words)) is not None:
+            return verdict
     word = re.sub(r"(in|since|on|for|q[1-4])?\d*$", "", squashed(cell)) or "?"
     return next((v for w in (squashed(cell), word) if (v := words.verdict(w)) is not None), None)
 
@@ -230,6 +190,8 @@ def _is_label(cell: Cell, words: Words) -> bool:
 def _is_fact(cell: Cell) -> bool:
     """A date, a count or a model under 'Installed' says that it is."""
     text = str(cell)
+    if _GONE.search(text) or _HEDGED.search(text):
+        return False
     return isinstance(cell, Date) or (bool(re.search("[1-9]", text)) and not text.startswith("-"))
 
 
@@ -246,15 +208,27 @@ def _question(
     heading, values = table.headings[column], set(cells)
     word, filled = squashed(heading), values - {""}
     field = bus_field(heading) or line_field(heading)
-    is_data = _DATA.fullmatch(word) and _sense(heading, _ANY_WORD) is None
-    if is_data or field not in (None, "status", "out") or not filled:
-        return
+    is_data = _DATA.fullmatch(word) and _sense(heading, ANY_WORD) is None
+    if name == "installed" and word and _SINCE.fullmatch(word) and any(map(_lies_ahead, filled)):
+        table.warn(
+            f"'{heading}' is not read, so rows count though their date lies ahead. To leave "
+            f"some out, add a yes/no column '{name}'."
+        )
     said = {cell: _said(cell, words) for cell in filled} if len(filled) <= 12 else {}
+    if is_data or field not in (None, "status", "out"):
+        # An area may be 0 or 1, and a zone N. Only a yes beside a no shows that it is no data.
+        is_open = field in ("x", "y") or not any(str(cell)[:1].isdigit() for cell in filled)
+        if not (is_open and {True, False} == set(said.values())):
+            return
+    if not filled:
+        return
     divides = bool(said) and None not in said.values()
     divides = divides and (False in said.values() or ("" in values and all(map(_plainly, filled))))
-    is_foreign = _sense(heading, _ANY_WORD) is not None
+    is_mixed = len(said) > 1 and None in said.values() and not word.startswith("reason")
+    divides |= is_mixed and any(_is_worded(cell, words) for cell in said)
+    is_foreign = _sense(heading, ANY_WORD) is not None
     if name in _AMOUNTS:
-        matters = re.fullmatch(_STATUS, word) and _is_status(heading, cells) and len(values) > 1
+        matters = _is_status(heading, cells, ANY_LIST) and len(values) > 1
         if matters or (is_foreign and said and None not in said.values()):
             table.warn(
                 f"'{heading}' is not read for {name}, so every row counts. To list sites by it, "

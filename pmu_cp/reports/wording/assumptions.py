@@ -53,7 +53,8 @@ def goal(problem: Problem) -> str:
 def _conditions(problem: Problem) -> Iterator[str]:
     meters = len(problem.voltage_meters) + len(problem.flow_meters) + len(problem.injection_meters)
     stars = problem.bus_count - problem.grid.bus_count if problem.scenario.placement == "bus" else 0
-    forbidden = len(problem.forbidden) - stars
+    junctions = len(problem.atlas.junctions) if problem.in_substations else 0
+    forbidden = len(problem.forbidden) - stars - junctions
     for applies, text in (
         (problem.on_lines, "PMUs on lines"),
         (problem.in_substations, "PMUs in substations"),

@@ -27,6 +27,8 @@ def test_rows_of_one_name_are_one_event():
         ("name,bus,skip\nA,3,NO\nB,4,YES\n,5,\nC,8,NO", {"A": [3], "C": [8]}),
         ("name,bus,status\nA,3,1\nB,4,0", {"A": [3]}),
         ("name,from,to,status\nA,3,8,Open", {"A": ["3-8"]}),
+        ("Event ID,Name,From,To\n7,West,3,8\n7,East,2,5", {"7": ["2-5#2", "3-8"]}),
+        ("Name,From,To,Line No\nA,1,2,B", {"A": ["1-2#B"]}),
         ("name,bus\n-,3\n-,8", {"line 2": [3], "line 3": [8]}),
         ("bus\n3\n8", {"line 2": [3], "line 3": [8]}),
     ],
