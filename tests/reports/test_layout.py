@@ -71,7 +71,7 @@ def test_buses_with_shared_or_missing_coordinates_get_room_of_their_own():
     points, note, _ = lay_out(grid_of(graph, {0: (0, 0), 2: (4, 0), 3: (4, 0), 4: (4, 3)}))
     assert pdist(points).min() > 0.1
     assert points[1] == pytest.approx((points[0] + points[2]) / 2, abs=0.2)
-    assert "the 4 without any" in note
+    assert "4 buses with no position" in note
 
 
 def test_coordinates_that_are_all_zero_are_no_coordinates():

@@ -9,7 +9,9 @@ from pmu_cp import FullObserve, solve
 from pmu_cp.grid import bundled_grid
 from pmu_cp.plots import save_report
 from pmu_cp.reports.drawing import symbols
+from pmu_cp.reports.drawing.scene import Scene
 from pmu_cp.reports.drawing.uncertainty import uncertainty
+from pmu_cp.reports.stored import stored_plan
 from tests.reports.conftest import AWKWARD
 
 expect = pytest.importorskip("playwright.sync_api", reason="needs playwright").expect
@@ -123,6 +125,12 @@ def test_search_hover_and_clicks_explain_buses_and_lines(visit, ieee14):
     page.check("#critical-lines")
     assert painted(screen(page), spot(page, 6, 12), symbols.CRITICAL_LINE.colour)
 
+    fill = Scene.of(stored_plan(ieee14)).errors.fills()[8 - 1]
+    assert not painted(screen(page), spot(page, 8), fill)
+    page.check("#by-error")
+    assert painted(screen(page), spot(page, 8), fill)
+    expect(page.locator(".scale")).to_be_visible()
+
 
 def test_the_table_sorts_and_selects_and_the_map_zooms(visit):
     page = visit(solve(FullObserve(grid="ieee118")))
@@ -197,10 +205,15 @@ def test_a_utilitys_page_leads_with_the_verdict_and_prints_as_a_short_report(vis
     assert page.get_by_role("tab", name="Dark buses").count() == 0
     search(page, "Cedar")
     expect(page.locator("#details")).to_contain_text("Installed PMU")
+    expect(page.locator("#details")).to_contain_text("credited with all these circuits")
+    expect(page.locator("#details .needed")).to_contain_text("Without it")
+    expect(page.locator("#ruler")).to_contain_text("km")
     assert 1 <= page.pdf().count(b"/Type /Page\n") <= 3
     page.set_viewport_size({"width": 680, "height": 900})
     page.emulate_media(media="print")
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
     expect(page.locator("#paper-map")).to_be_visible()
+    expect(page.locator(".below:visible")).to_have_count(len({p.substation for p in valley.pmus}))
     assert page.evaluate("document.documentElement.scrollWidth") <= 680
 
 
@@ -213,3 +226,5 @@ def test_search_zooms_into_ten_thousand_buses(visit):
     expect(page.locator("#details")).to_contain_text("Critical: 10 buses go dark")
     assert page.evaluate("gridMap.scale") > 3 * whole
     assert painted(screen(page), spot(page, 4320), symbols.PMU.fill)
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    assert page.locator(".sheet").first.locator("tbody tr").count() == 1000

@@ -181,10 +181,8 @@ class Scene(Plan):
         return layers
 
     def poor_marks(self) -> list[Marks]:
-        """Rings around the buses whose error a summary would name."""
-        poor = self.positions(self.accuracy["poor_buses"]) if self.accuracy else []
-        caption = f"{symbols.POOR.label} ({len(poor):,})"
-        return [Marks(symbols.POOR, self.points[poor], caption)] if poor else []
+        caption = f"{symbols.POOR.label} ({len(self.poor):,})"
+        return [Marks(symbols.POOR, self.points[self.poor], caption)] if self.poor else []
 
     @cached_property
     def out_of_reach(self) -> set[int]:

@@ -33,6 +33,7 @@ _DIAMOND = np.array([(0, 1), (1, 0), (0, -1), (-1, 0), (0, 1)])
 _LARGEST_BUS = 19.0
 _SMALLEST_DETAILED_BUS = 4.5
 MOST_VECTOR_BUSES = 20_000
+_THINNEST_LINE = 0.25
 _LEGEND_FONT = 8.0
 _SCALE_POINTS = 13.0
 
@@ -99,6 +100,11 @@ class _Pen:
         for stroke, segments in self.scene.strokes(overview=not self.detailed):
             style = "--" if stroke.dashed else "-"
             width = self.width * stroke.width * (1 if self.detailed else 1.5)
+            if (
+                stroke.colour != symbols.OUTSIDE_LINE
+                and len(self.scene.points) <= MOST_VECTOR_BUSES
+            ):
+                width = max(width, _THINNEST_LINE)
             drawn = LineCollection(
                 list(segments), colors=stroke.colour, linewidths=width, linestyles=style
             )

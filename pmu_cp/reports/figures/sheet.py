@@ -71,7 +71,7 @@ def stages_png(scene: Scene, dpi: int) -> bytes:
     """The stages of a roll-out alone."""
     with _plain_style():
         figure = Figure(figsize=(_STAGES_WIDTH_INCHES + 2, 1))
-        draw_stages(scene, figure, 1)
+        draw_stages(scene, figure, 1, brief=True)
         return saved(figure, "png", dpi=dpi, bbox_inches="tight", pad_inches=0)
 
 

@@ -30,11 +30,15 @@ def _shape(scene: Scene, width: float) -> tuple[int, int, float]:
     return -(-count // columns), columns, width / max(columns, 2) * min(up / across, _TALLEST)
 
 
-def draw_stages(scene: Scene, figure: Figure, top: float) -> None:
-    """Downwards from `top`, in inches above the figure's lower edge, and beyond that edge."""
+def draw_stages(scene: Scene, figure: Figure, top: float, *, brief: bool = False) -> None:
+    """Downwards from `top`, in inches above the figure's lower edge, and beyond that edge.
+
+    `brief` captions leave out what a table beside them would repeat.
+    """
     width, total = figure.get_size_inches()
     rows, columns, height = _shape(scene, width)
-    captions = [list(_caption(scene, number)) for number in range(len(scene.problem.stages))]
+    numbers = range(len(scene.problem.stages))
+    captions = [list(_caption(scene, number))[: 2 if brief else None] for number in numbers]
     size = float(np.clip(3.3 * width / columns, 4, 9))
     caption_inches = max(map(len, captions)) * size * _LINE_SPACING / 72
     pitch = height + caption_inches + 0.35

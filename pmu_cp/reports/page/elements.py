@@ -68,6 +68,7 @@ def elements(scene: Scene) -> dict[str, Any]:
         "pmus": [_pmu(scene, pmu) for pmu in range(len(scene.units))],
         "harmless": _harmless(scene),
         "highlights": {"support": symbols.SUPPORT.fill, "darkened": symbols.DARKENED.fill},
+        "poor": scene.poor,
         "judged": verdict is not None,
         **_losses(scene, verdict),
     }

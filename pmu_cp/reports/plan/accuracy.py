@@ -54,8 +54,8 @@ def accuracy_facts(plan: Plan) -> Iterator[tuple[str, str]]:
     (worst,) = plan.positions([summary["worst_bus"]])
     yield "Worst voltage error", f"{percent(summary['worst'])}, at bus {plan.bus_name(worst)}"
     yield "Median voltage error", percent(summary["median"])
-    if poor := plan.positions(summary["poor_buses"]):
-        yield f"Buses over {POOR:.0%}", plan.bus_names(poor, 8)
+    if plan.poor:
+        yield f"Buses over {POOR:.0%}", plan.bus_names(plan.poor, 8)
     yield (
         "Critical measurements",
         f"{summary['critical_measurements']:,} of {summary['measurements']:,}. "

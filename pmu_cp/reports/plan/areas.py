@@ -11,7 +11,7 @@ def areas(plan: Plan) -> Table:
     """Empty unless the grid has several areas."""
     problem, grid = plan.problem, plan.grid
     known = {grid.buses[bus].area for bus in problem.atlas.visible}
-    note = "A site counts in the area of its bus of highest voltage."
+    note = "Totals for each area. A site counts in the area of its bus of highest voltage."
     if len(known) < 2 or not plan.placed:
         return Table("Areas", note, {})
 

@@ -71,6 +71,10 @@ def required_buses(plan: Plan) -> Table:
         "How each is observed in the intact grid: through which PMUs or through the equation of "
         "which bus, and in which round of inference. Round 0 is direct measurement."
     )
+    if plan.assessment:
+        note += " A critical measurement is listed at the bus where it is taken."
+    if 100 in columns["Voltage error (%)"]:
+        note += " An error of 100% means that nothing is known of the voltage."
     return Table(title, note, filled(columns), "bus", buses)
 
 

@@ -38,8 +38,9 @@ def proof(plan: Plan) -> Iterator[tuple[str, str]]:
         value = result.objective
         yield "Objective", stage_sum(problem, value) if problem.stages else amount(value)
     if result.bound is not None:
-        limit = "exceeds" if problem.maximises else "goes below"
-        yield "Bound", f"No placement {limit} {amount(result.bound)}"
+        limit = "placement exceeds" if problem.maximises else "placement goes below"
+        limit = "schedule scores more than" if problem.stages else limit
+        yield "Bound", f"No {limit} {amount(result.bound)}"
     if plan.placed:
         yield "Check", "The placement was judged by a checker that shares no code with the search"
     if result.date:

@@ -93,6 +93,11 @@ class Plan:
         return self.assessment.summary(self.unobserved) if self.assessment else None
 
     @cached_property
+    def poor(self) -> list[int]:
+        """The buses whose error a summary would name, the worst first."""
+        return self.positions(self.accuracy["poor_buses"]) if self.accuracy else []
+
+    @cached_property
     def sites(self) -> list[list[int]]:
         """The PMUs of each site and stage. A site is a substation where the plan has them."""
         if self.by_substation:

@@ -11,6 +11,7 @@ from pmu_cp.reports.terminal.purchase import brief, purchase_facts, stage_facts
 from pmu_cp.reports.wording import assurance
 from pmu_cp.reports.wording.accuracy import accuracy_facts
 from pmu_cp.reports.wording.assumptions import assumptions, heading
+from pmu_cp.reports.wording.captions import standing
 from pmu_cp.reports.wording.outcome import (
     STOPS,
     coverage,
@@ -36,15 +37,22 @@ def _facts(problem: Problem, result: Result) -> Iterator[tuple[str, str | Text]]
     else:
         if result.information is None:
             yield "Observed", plain(coverage(problem, result.unobserved), "bold")
-        style = "bold green" if result.status == "optimal" else "bold yellow"
-        yield "Result", plain(f"{headline(problem, result)}: {proof_status(result)}", style)
-        if result.bound and (margin := assurance.margin(problem, result)):
-            yield "Gap", margin
+        yield from _outcome(problem, result)
         yield from _placement(problem, result)
         yield from accuracy_facts(problem, result.accuracy)
     for note in result.notes:
         yield "Note", note
     yield "Time", f"{result.seconds:.3f} s ({result.engine})"
+
+
+def _outcome(problem: Problem, result: Result) -> Iterator[tuple[str, str | Text]]:
+    """What is certain comes first, so that an open proof does not read as doubt about coverage."""
+    certain, margin = standing(problem, result)
+    yield "Result", plain(f"{headline(problem, result)}: {certain.lower()}", "bold green")
+    if result.status != "optimal":
+        if result.bound and margin:
+            yield "Gap", margin
+        yield "Optimality", proof_status(result)
 
 
 def _placement(problem: Problem, result: Result) -> Iterator[tuple[str, str]]:

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pmu_cp.errors import counted
 from pmu_cp.grid import Grid
 from pmu_cp.reports.drawing.layout.coordinates import from_coordinates, kilometres_a_unit
 from pmu_cp.reports.drawing.layout.graph import Points, distinct_edges
@@ -33,6 +34,6 @@ def lay_out(grid: Grid) -> Layout:
         note = "North is up. Buses stand at their true positions, side by side where they share one"
     if missing := grid.bus_count - placed:
         verb, whose = ("is", "its") if missing == 1 else ("are", "their")
-        note += f"; the {missing:,} without any {verb} drawn near {whose} neighbours"
+        note += f". {counted(missing, 'bus')} with no position {verb} drawn near {whose} neighbours"
     points = from_coordinates(given, known, edges, grid.geographic)
     return Layout(points, f"{note}.", kilometres_a_unit(given[known]) if grid.geographic else None)

@@ -170,6 +170,8 @@ class GridMap {
     const { scale } = this;
     const sites = data.siteNames.filter(([b]) => this.inSight(b, 0));
     const taken = (visible.length ? visible : sites.map(([b]) => b)).map((b) => [buses.x[b] * scale, buses.y[b] * scale, 0.6 * this.bus, 0.6 * this.bus]);
+    // A name does not hide the ring around a poorly known bus.
+    for (const b of this.isShaded ? data.poor : []) if (this.inSight(b, 0)) taken.push([buses.x[b] * scale, buses.y[b] * scale, 1.5 * this.bus, 1.5 * this.bus]);
     const leaders = { x0: [], y0: [], x1: [], y1: [] };
     const beside = (b, text, pixels, reaches) => {
       this.ruler.font = `${pixels}px system-ui, sans-serif`;
@@ -188,7 +190,7 @@ class GridMap {
         }
       }
     };
-    if (sites.length <= MOST_NAMES) for (const [b, name] of sites) beside(b, name, sites.length > 60 ? 9 : 11, [0, 10]);
+    if (sites.length <= MOST_NAMES) for (const [b, name] of sites) beside(b, name, sites.length > 60 ? 9 : 11, this.isShaded ? [0, 10, 24] : [0, 10]);
     if (font >= SMALLEST_FONT) {
       for (const b of visible) add(buses.x[b], buses.y[b], buses.label[b], this.isShaded ? (buses.isInkWhite[b] ? "#FFFFFF" : "#1B1F24") : stateOf(b).ink, `${font}px`, 0);
     } else if (!this.labelsFit && (this.scale >= 0.6 * this.legible || visible.length <= 150)) {

@@ -13,6 +13,7 @@ function tableSheet({ title, note, kind, columns, rows, printed, sentences }) {
   const cellProperties = (c) => ({ className: numeric[c] ? "number" : sentences.includes(c) ? "sentence" : hasLongWords[c] ? "long" : "" });
   const [body, pager] = [element("tbody", {}), element("div", { className: "pager" })];
   const headers = columns.map((name, c) => element("th", cellProperties(c), element("button", { onclick: () => sortBy(c) }, name)));
+  const isDense = Math.min(printed, rows.length) > MOST_ROOMY_ROWS;
   let first = 0;
 
   function sortBy(c) {
@@ -36,10 +37,16 @@ function tableSheet({ title, note, kind, columns, rows, printed, sentences }) {
     return element("tr", { onclick }, texts.map((text, c) => element("td", cellProperties(c), text)));
   }
 
-  function show(start, count = ROWS_A_PAGE) {
+  // Paper is too narrow for a column of sentences, so each goes below its row.
+  function printedRowsOf(row) {
+    const below = (c) => element("tr", { className: "below" }, element("td", { colSpan: columns.length - sentences.length }, row[c + 1]));
+    return [rowOf(row), ...(isDense ? [] : sentences.filter((c) => row[c + 1]).map(below))];
+  }
+
+  function show(start, count = ROWS_A_PAGE, rowsOf = rowOf) {
     first = start;
     const end = Math.min(rows.length, start + count);
-    body.replaceChildren(...rows.slice(start, end).map(rowOf));
+    body.replaceChildren(...rows.slice(start, end).flatMap((row) => rowsOf(row)));
     pager.hidden = end - start === rows.length;
     pager.replaceChildren(
       element("button", { disabled: start === 0, onclick: () => show(first - ROWS_A_PAGE) }, "Previous"),
@@ -50,11 +57,15 @@ function tableSheet({ title, note, kind, columns, rows, printed, sentences }) {
   }
 
   show(0);
-  addEventListener("beforeprint", () => show(0, printed));
+  addEventListener("beforeprint", () => show(0, printed, printedRowsOf));
   addEventListener("afterprint", () => show(0));
   const table = element("table", {}, element("thead", {}, element("tr", {}, headers)), body);
-  const onPaper = !printed ? "on-screen" : Math.min(printed, rows.length) > MOST_ROOMY_ROWS ? "dense" : "";
-  return element("div", { className: `sheet ${onPaper}`, role: "tabpanel" }, element("h2", {}, title), element("p", { className: "muted" }, note, element("span", { className: "on-screen" }, ` Click a heading to sort${kind ? ", or a row to find it on the map" : ""}.`)), table, pager);
+  const onPaper = !printed ? "on-screen" : isDense ? "dense" : "";
+  const hints = [
+    element("span", { className: "on-screen" }, ` Click a heading to sort${kind ? ", or a row to find it on the map" : ""}.`),
+    isDense && sentences.length > 0 && element("span", { className: "on-paper" }, "The page on screen and the workbook say what each site is needed for."),
+  ];
+  return element("div", { className: `sheet ${onPaper}`, role: "tabpanel" }, element("h2", {}, title), element("p", { className: "muted" }, note, hints), table, pager);
 }
 
 function startTables() {
