@@ -35,6 +35,7 @@ nav:
       - Tutorial: tutorial.md
       - scenarios.md
       - planning.md
+      - Changing a plan: changing.md
       - formats.md
       - tables.md
       - contingency-files.md

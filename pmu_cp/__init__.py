@@ -18,6 +18,8 @@ from pmu_cp.version import __version__
 if TYPE_CHECKING:
     from pmu_cp.api.certifying import Audit, certify, check_certificate
     from pmu_cp.api.comparing import Comparison, compare
+    from pmu_cp.api.diffing import Diff, diff
+    from pmu_cp.api.explaining import Explanation, explain
     from pmu_cp.api.exporting import Export, export
     from pmu_cp.reports.handover.pandapower import add_measurements
     from pmu_cp.reports.handover.rows import measurement_rows, pmu_rows
@@ -26,6 +28,8 @@ else:
     _MODULES = {
         **dict.fromkeys(("Audit", "certify", "check_certificate"), "api.certifying"),
         **dict.fromkeys(("Comparison", "compare"), "api.comparing"),
+        **dict.fromkeys(("Diff", "diff"), "api.diffing"),
+        **dict.fromkeys(("Explanation", "explain"), "api.explaining"),
         **dict.fromkeys(("Export", "export"), "api.exporting"),
         **dict.fromkeys(("measurement_rows", "pmu_rows"), "reports.handover.rows"),
         "add_measurements": "reports.handover.pandapower",
@@ -50,6 +54,8 @@ __all__ = [
     "Audit",
     "Bus",
     "Comparison",
+    "Diff",
+    "Explanation",
     "Export",
     "FullObserve",
     "Grid",
@@ -69,6 +75,8 @@ __all__ = [
     "check",
     "check_certificate",
     "compare",
+    "diff",
+    "explain",
     "export",
     "load_result",
     "load_scenario",

@@ -85,7 +85,7 @@ def line_up(
 def _observing(problem: Problem, name: str) -> Iterator[Contender]:
     solver = problem.scenario.solver
     if name == YEAR_BY_YEAR.name:
-        yield Contender(name, _with_solver(problem, engine=name, gap=None))
+        yield Contender(name, _with_solver(replace(problem, start=None), engine=name, gap=None))
         return
     heuristic = HEURISTICS.get(name) or HEURISTICS.get(solver.warm_start)
     unread = {key: None for key in TUNING if not (heuristic and key in heuristic.tuning)}
@@ -94,7 +94,10 @@ def _observing(problem: Problem, name: str) -> Iterator[Contender]:
         yield Contender(name, base, is_exact=True)
         return
     base = _with_solver(
-        replace(base, prefer_redundancy=False), encoding="forts", warm_start="auto", gap=None
+        replace(base, prefer_redundancy=False, start=None),
+        encoding="forts",
+        warm_start="auto",
+        gap=None,
     )
     if "effort" in heuristic.tuning:
         # Without it, every seed would use up the whole time limit.

@@ -52,6 +52,7 @@ def _at_once(problem: Problem, seconds: float) -> Scenario:
         grid=problem.source,
         problem="full-observe",
         stages=[],
+        start_from=None,
         weights={},
         must_observe=scenario.must_observe or [],
         solver=Solver(time_limit=seconds, workers=solver.workers, seed=solver.seed, gap=solver.gap),

@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 from pmu_cp.errors import InputError
 from pmu_cp.grid import BusId
+from pmu_cp.problem.amounts import exact
 from pmu_cp.readers.results import FIX, FORMAT, read_result
 from pmu_cp.scenario.pmu import Pmu
 
@@ -55,6 +56,8 @@ class Result:
     the `bound` below which none goes."""
     date: str | None = None
     """The day of the solve, as in 2027-03-31."""
+    seal: str | None = None
+    """After a long search: a hash by which `start_from` can tell that `bound` still holds."""
     grid: GridSummary
     scenario: Mapping[str, Any]
 
@@ -84,6 +87,20 @@ def gap(objective: float | None, bound: float | None) -> float | None:
     if objective is None or bound is None:
         return None
     return abs(objective - bound) / (max(abs(objective), abs(bound)) or 1)
+
+
+def difference(one: float, other: float) -> float:
+    """`one - other`, as the decimals that they stand for."""
+    amount = exact(one) - exact(other)
+    return float(amount) if amount % 1 else int(amount)
+
+
+def require_placement(result: Result, name: object) -> Result:
+    if result.status not in ("optimal", "feasible"):
+        raise InputError(
+            f"{name}: this result holds no placement ({result.status}). Give one that does."
+        )
+    return result
 
 
 def load_result(path: str | Path) -> Result:

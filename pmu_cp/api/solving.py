@@ -10,6 +10,8 @@ from typing import Any
 
 from pmu_cp.api.assessing import accuracy_of
 from pmu_cp.api.infeasibility import why_infeasible
+from pmu_cp.api.inheriting import inherit, seal
+from pmu_cp.api.keeping import kept_note
 from pmu_cp.api.least_cost import has_least_cost, least_cost, seconds_held_back
 from pmu_cp.api.result import GridSummary, Result, Status, gap
 from pmu_cp.checker.idle import idle_warnings
@@ -24,6 +26,7 @@ from pmu_cp.search.engines import choose_engine
 from pmu_cp.search.kernel import WHY_INTERPRETED
 from pmu_cp.search.params import Params
 from pmu_cp.search.run import Knowledge, Run
+from pmu_cp.search.start import Start
 from pmu_cp.search.supervisor import supervise
 from pmu_cp.system.memory import fewer_collections
 
@@ -55,7 +58,11 @@ def solve(scenario: Scenario, *, alternatives: int = 1, progress: Observer | Non
     about ten times a second.
     """
     return solve_problem(
-        resolve(scenario), alternatives=alternatives, progress=progress, with_least_cost=True
+        resolve(scenario),
+        alternatives=alternatives,
+        progress=progress,
+        with_least_cost=True,
+        with_seal=True,
     )
 
 
@@ -67,11 +74,13 @@ def solve_problem(
     progress: Observer | None = None,
     knowledge: Knowledge | None = None,
     with_least_cost: bool = False,
+    with_seal: bool = False,
     assessing: bool = True,
     params: Params | None = None,
 ) -> Result:
     """`knowledge` starts the search off, and receives what it learns. Without `assessing`, the
-    result has no `accuracy`.
+    result has no `accuracy`. `with_seal` is for a problem that is as `resolve` made it: it may take
+    over the bound of `start_from`, and pass on its own.
     """
     if alternatives < 1:
         raise InputError(f"alternatives: {alternatives} is too few. Ask for 1 or more.")
@@ -80,14 +89,21 @@ def solve_problem(
     describe = cache(lambda: (summarise(problem), stored_scenario(problem)))
     time_limit = problem.scenario.solver.time_limit or math.inf
     run = Run(problem, alternatives, knowledge, params)
+    if with_seal:
+        inherit(run)
+    start = None if problem.start is None else Start(run, problem.start)
     shown = partial(_shown, run)
 
     def owes_least_cost() -> bool:
         return with_least_cost and has_least_cost(problem) and "least_cost" not in run.details
 
+    def seconds_left() -> float:
+        """Until the time that the least cost needs."""
+        is_owed = run.best is not None and owes_least_cost()
+        return time_limit - run.seconds - (seconds_held_back(time_limit) if is_owed else 0)
+
     def watch() -> None:
-        is_late = run.seconds > time_limit - seconds_held_back(time_limit)
-        if is_late and run.best is not None and owes_least_cost():
+        if seconds_left() < (start.seconds_held_back() if start else 0):
             run.stop("time_limit")
         left, enough = gap(run.value, run.bound), problem.scenario.solver.gap
         if left and enough and left <= enough:
@@ -106,7 +122,10 @@ def solve_problem(
             describe()
 
     try:
-        supervise(engine, run, watch)
+        supervise(start.before(engine) if start else engine, run, watch)
+        if start and run.best is not None:
+            start.finish(seconds_left(), watch)
+            run.notes.append(kept_note(problem, start.plan, run.best, start.is_closest))
     except InternalError as error:
         # No proof outlives a failure, but a placement stands on the checker's word alone.
         run.bound, run.infeasible, run.alternatives, run.stopped_by = None, False, [], "error"
@@ -119,6 +138,8 @@ def solve_problem(
             run.details["least_cost"] = least_cost(
                 problem, run.best, solver, spent=run.seconds, left=left
             )
+    if with_seal:
+        seal(run, describe()[1])
     return _result(run, describe, assessing)
 
 

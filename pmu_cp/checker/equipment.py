@@ -12,7 +12,7 @@ def broken_limits(problem: Problem, units: Sequence[Unit]) -> Iterator[str]:
         return listing(problem.place_label(place) for place in sorted(places))
 
     counts = Counter(unit.place for unit in units)
-    if forbidden := counts.keys() & problem.forbidden:
+    if forbidden := {unit.place for unit in units if not unit.installed} & problem.forbidden:
         yield f"PMUs stand on forbidden sites: {names(forbidden)}."
     crowded = [place for place, count in counts.items() if count > problem.pmus_per_bus]
     if crowded and not problem.in_substations:

@@ -86,7 +86,8 @@ def _under_a_budget(
     judgement = judge(problem, units)
     found: list[list[Need]] = [[] for _ in groups]
     lost: list[list[int]] = [[] for _ in groups]
-    for number, outcome in enumerate(judgement.stages or [judgement]):
+    unobserved = [stage.unobserved for stage in judgement.stages] or [judgement.unobserved]
+    for number, dark_anyway in enumerate(unobserved):
         built = [p for p, unit in enumerate(units) if unit.installed or (unit.stage or 0) <= number]
         darkenings = last
         if len(built) < len(units):
@@ -98,7 +99,7 @@ def _under_a_budget(
                 for own, texts in zip(found, faults_without(each.interim_faults, so_far, early)):
                     own += [Need(key=each.key, text=f"in stage {name}, {text}") for text in texts]
         for buses, each_site in zip(lost, darkenings):
-            dark = {bus for each in each_site for bus in each.dark} - outcome.unobserved
+            dark = {bus for each in each_site for bus in each.dark} - dark_anyway
             buses += [bus for bus in dark if weights[bus]]
     for own, buses in zip(found, lost):
         if buses:

@@ -98,6 +98,7 @@ def command(
                 progress=progress,
                 knowledge=knowledge,
                 with_least_cost=True,
+                with_seal=True,
             )
     except InternalError as error:
         if not error.result:

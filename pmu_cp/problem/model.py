@@ -16,6 +16,7 @@ from pmu_cp.problem.atlas import Atlas
 from pmu_cp.problem.events import Case, Event
 from pmu_cp.problem.names import Names
 from pmu_cp.problem.rows import Row
+from pmu_cp.scenario.earlier import Proof
 from pmu_cp.scenario.origin import Faults
 from pmu_cp.scenario.spec import Goal, Rule, Scenario
 
@@ -148,6 +149,10 @@ class Problem:
     is_interim: bool = False
     """An early stage of a roll-out, for which what is due by the last stage is set aside."""
     prefer_redundancy: bool
+    start: Sequence[Unit] | None = None
+    """An earlier plan to stay close to, installed PMUs included. It may break any rule."""
+    earlier_proof: Proof | None = None
+    """Of the result that `start_from` names."""
     requirements: Sequence[Demand] = ()
     """For the search and the reports. The checker has its own."""
     warnings: Sequence[str] = ()

@@ -14,7 +14,7 @@ from pmu_cp.problem.model import Problem
 from pmu_cp.problem.names import Names
 from pmu_cp.problem.regrouping import regrouped, regrouping_notice
 from pmu_cp.readers.results import FIX
-from pmu_cp.scenario.earlier import EarlierPlan, PlanContent
+from pmu_cp.scenario.earlier import EarlierPlan, PlanContent, Proof
 from pmu_cp.scenario.grid_spec import is_missing
 from pmu_cp.scenario.selections import PmuSpec, is_table
 from pmu_cp.scenario.spec import Scenario
@@ -28,6 +28,7 @@ class OpenedPlan(NamedTuple):
     """Of its file, for messages."""
     pmus: list[PmuSpec]
     """Those that stand after the stage asked for."""
+    proof: Proof | None = None
 
 
 def parted_from_plans(scenario: Scenario) -> tuple[Scenario, list[OpenedPlan]]:
@@ -54,7 +55,7 @@ def opened(entry: EarlierPlan, place: str) -> OpenedPlan:
             raise InputError(
                 f"{name} is no plan of pmucp's. Give a result, its CSV or its workbook."
             )
-        return OpenedPlan(name, _built(content, entry.through, name))
+        return OpenedPlan(name, _built(content, entry.through, name), content._proof)
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
 
@@ -65,7 +66,9 @@ def _read(path: Path) -> PlanContent | None:
     if (plan := read_plan(path)) is None:
         return None
     try:
-        return PlanContent.model_validate(plan._asdict())
+        return PlanContent.model_validate({"pmus": plan.pmus, "stages": plan.stages})._with_proof(
+            plan.result
+        )
     except ValidationError as error:
         fault = error.errors()[0]
         where = ".".join(map(str, fault["loc"]))
@@ -192,7 +195,7 @@ def fitted(problem: Problem, pmu: PmuSpec) -> tuple[PmuSpec | None, bool]:
     if pmu.channels is None and (pmu.bus is None or not problem.in_substations):
         return PmuSpec(**site), True
     channels = _channels(problem, pmu, place)
-    near, far, circuits = ([each[i] for each in channels if each is not None] for i in range(3))
+    near, far, circuits = (tuple(each[i] for each in channels if each) for i in range(3))
     site |= {"buses": near} if problem.in_substations and near else {}
     return PmuSpec(**site, channels=far, circuits=circuits or None), None not in channels
 
@@ -203,7 +206,7 @@ def _channels(problem: Problem, pmu: PmuSpec, place: int) -> list[tuple[Any, ...
     if pmu.channels is None:
         home = grid.find(pmu.bus) or 0
         own = [(grid.buses[far].id, grid.lines[c].circuit) for c, far in problem.incident[home]]
-        return [(pmu.bus, *channel) for channel in own or [(pmu.bus, 1)]]
+        return [(pmu.bus, *channel) for channel in own or [(grid.buses[home].id, 1)]]
     if any(given and len(given) != len(pmu.channels) for given in (pmu.buses, pmu.circuits)):
         return [None]
     channels: list[tuple[Any, ...] | None] = []

@@ -21,6 +21,7 @@ from pmu_cp.problem.pmus import units_of
 from pmu_cp.problem.provenance import doubts, remarks
 from pmu_cp.problem.regrouping import with_installed_allowed, with_one_price_each
 from pmu_cp.problem.requirements import kinds
+from pmu_cp.problem.start import with_start
 from pmu_cp.readers.tables.columns import Account
 from pmu_cp.scenario.combinations import refuse_meaningless
 from pmu_cp.scenario.grid_spec import load_grid, stored_grid
@@ -57,6 +58,7 @@ def resolve(scenario: Scenario) -> Problem:
     installed = units_of(problem, names, "installed", problem.scenario.installed)
     problem = replace(problem, installed=[unit._replace(installed=True) for unit in installed])
     problem = with_installed_allowed(problem, names)
+    problem = with_start(problem, names)
     requirements = [kind(problem, names) for kind in asked.values()]
     _require_possible(problem, faults)
     _require_room_for_redundancy(problem, faults)
@@ -73,10 +75,11 @@ def resolve(scenario: Scenario) -> Problem:
 def stored_scenario(problem: Problem) -> dict[str, Any]:
     """The scenario as JSON data that stands alone: defaults filled in, tables read."""
     scenario = problem.scenario
-    data = scenario.model_dump(mode="json", exclude={"grid", "installed"}, exclude_none=False)
-    installed = scenario.model_dump(mode="json", include={"installed"}, exclude_defaults=True)
+    of_pmus = {"installed", "start_from"}
+    data = scenario.model_dump(mode="json", exclude={"grid", *of_pmus}, exclude_none=False)
+    pmus = scenario.model_dump(mode="json", include=of_pmus, exclude_defaults=True)
     grid = stored_grid(scenario.grid, problem.source)
-    return {"version": scenario.version, "grid": grid, **data, "installed": [], **installed}
+    return {"version": scenario.version, "grid": grid, **data, "installed": [], **pmus}
 
 
 def _without_requirements(

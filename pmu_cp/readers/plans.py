@@ -4,6 +4,7 @@ import csv
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from pmu_cp.errors import InputError
@@ -39,6 +40,8 @@ class StoredPlan(NamedTuple):
     """With the keys of a result's PMUs."""
     stages: list[BusId] | None
     """Their names, in order; None where the file does not give the order."""
+    result: Mapping[str, Any] = MappingProxyType({})
+    """The whole of a result file."""
 
 
 def read_plan(path: Path) -> StoredPlan | None:
@@ -65,7 +68,7 @@ def plan_in(result: Mapping[str, Any], source: object) -> StoredPlan:
         raise InputError(f"{source}: its pmus or stages are damaged. {FIX}")
     if result["status"] not in ("optimal", "feasible"):
         raise InputError(f"{source}: this result holds no placement. Give one that does.")
-    return StoredPlan(result["pmus"], [bus_id(stage.get("name")) for stage in stages])
+    return StoredPlan(result["pmus"], [bus_id(stage.get("name")) for stage in stages], result)
 
 
 def joined(names: Sequence[object]) -> str:

@@ -44,6 +44,7 @@ def _of_the_goal(s: Scenario) -> Iterator[tuple[str, str]]:
         return
     for key in ("must_observe", "rule", "zero_injection", "prefer"):
         yield key, OBSERVABILITY_ONLY
+    yield "start_from", "max-information has no ties to break, and its own start. Remove it."
     for key in ("devices", "site_cost", *["placement"] * (s.placement == "substation")):
         yield key, "max-information prices each PMU by its bus or line. Use costs and channels."
 

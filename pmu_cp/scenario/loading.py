@@ -19,7 +19,7 @@ from pmu_cp.scenario.selections import is_result, is_table
 from pmu_cp.scenario.spec import Scenario
 from pmu_cp.scenario.stored import located, settings_of, with_cases_located
 
-_PATH_KEYS = ("grid", "cases", "costs", "weights", "site_cost", "contingencies")
+_PATH_KEYS = ("grid", "cases", "costs", "weights", "site_cost", "contingencies", "start_from")
 _BUS_LISTS = {
     *("installed", "forbidden", "must_place", "must_observe", "zero_injection"),
     *("measurements.voltages", "measurements.injections"),

@@ -21,7 +21,7 @@ from pydantic import (
 
 from pmu_cp.grid import Grid
 from pmu_cp.scenario.accuracy import Noise
-from pmu_cp.scenario.earlier import Installed
+from pmu_cp.scenario.earlier import Installed, StartFrom
 from pmu_cp.scenario.fields import (
     ANY_CASE,
     Amount,
@@ -327,6 +327,12 @@ class Scenario(Spec):
         default="none",
         description="How to choose among optimal placements. `redundancy` takes one with the most "
         "direct sightings of buses by PMUs (the index SORI).",
+    )
+    start_from: StartFrom | None = Field(
+        default=None,
+        description="An earlier plan, as a result, its CSV or its workbook. The search starts from "
+        "it, repaired where the scenario has changed, and of equally good plans takes the one that "
+        "keeps most of it. The optimum stays the same.",
     )
     information: Information | None = Field(
         default=None, description="The statistical model behind max-information."

@@ -49,6 +49,7 @@ def choose_engine(problem: Problem, alternatives: int) -> Engine:
             "solver.encoding": solver.encoding != "forts",
             "solver.warm_start": solver.warm_start != "auto",
             "prefer": problem.prefer_redundancy,
+            "start_from": problem.start is not None,
             "alternatives": alternatives > 1,
         }.items():
             if is_set:
@@ -74,6 +75,8 @@ def _for_stages(problem: Problem, alternatives: int) -> Engine:
     }.items():
         if is_set:
             faults.add(key, "a roll-out has one search, which does not use this. Remove it.")
+    if problem.start is not None and solver.engine == YEAR_BY_YEAR.name:
+        faults.add("start_from", "only the exact engines use this. Remove it, or use auto.")
     _refuse_gap_without_bound(problem, faults)
     faults.raise_any()
     return solve_exactly if solver.engine in BACKENDS else partial(_guess, YEAR_BY_YEAR)

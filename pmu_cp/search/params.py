@@ -159,6 +159,24 @@ class MaxSat:
 
 
 @dataclass(frozen=True)
+class Keep:
+    """For `start_from`. Windows are in variables, around each difference from the earlier plan."""
+
+    first_window: int = 15
+    growth: int = 2
+    widest: int = 250
+    """Beyond this, the whole model is solved."""
+    repair_window: int = 30
+    """The widest before the search, once the plan is valid."""
+    window_effort: float = 0.3
+    repair_effort: float = 0.7
+    least_effort: float = 3
+    """The return towards the plan gets as much effort as the search took, or this."""
+    effort_to_seal: float = 1
+    """A proof that took less is done again, and not carried over."""
+
+
+@dataclass(frozen=True)
 class Params:
     construct: Construct = field(default_factory=Construct)
     local_search: LocalSearch = field(default_factory=LocalSearch)
@@ -169,6 +187,7 @@ class Params:
     prove: Prove = field(default_factory=Prove)
     cover: Cover = field(default_factory=Cover)
     maxsat: MaxSat = field(default_factory=MaxSat)
+    keep: Keep = field(default_factory=Keep)
     fort_entries: int = 60
     """Beyond this, a fort's sites are written once, and its buses depend on one variable."""
     patterns: int = 250

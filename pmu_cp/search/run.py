@@ -48,6 +48,8 @@ class Knowledge:
 
     forts: list[Fort] = field(default_factory=list)
     placement: Sequence[Unit] | None = None
+    bound: int | None = None
+    """With `Problem.start`: one that is proven already, for a problem that asks no more."""
     forts_only: bool = False
     """Prove the bound from `forts` and nothing else, as a certificate needs. It can be slower."""
 

@@ -113,3 +113,15 @@ def stage_marks(count: int) -> list[Mark]:
 
 SHADES = ("#FFF7D6", "#FDD072", "#F2903D", "#C94C5B", "#7A2A78", "#2B1550")
 """For errors and uncertainties: darker is worse; lightness falls steadily."""
+
+OF_A_DIFF = {
+    "bus": Mark("Bus", "circle", 0.45, "#BFC6CD", "#BFC6CD"),
+    "newly_observed": Mark("Newly observed", "circle", 0.9, _SKY, "#56B4E9"),
+    "newly_dark": Mark("Newly dark", "hexagon", 0.9, INK, INK),
+    "unchanged": Mark("Unchanged", "square", 0.95, "#DDE2E7", MUTED),
+    "built": Mark("Built", "square", 0.8, INSTALLED.fill, _GREEN),
+    "changed": Mark("Changed", "diamond", 1.35, "#F7B733", "#8A5A00"),
+    "removed": Mark("Removed", "cross", 1.0, _VERMILION, _VERMILION),
+    "added": Mark("Added", "square", 1.1, _BLUE, WHITE),
+}
+"""On the map of the changes between two plans."""

@@ -35,7 +35,7 @@ _SMALLEST_DETAILED_BUS = 4.5
 MOST_VECTOR_BUSES = 20_000
 _THINNEST_LINE = 0.25
 _LEGEND_FONT = 8.0
-_SCALE_POINTS = 13.0
+SCALE_POINTS = 13.0
 
 
 def draw_network(
@@ -75,9 +75,9 @@ def draw_network(
         add_labels(scene, ax, inks, bus, scale)
     if names:
         add_names(scene, ax, pen.size(symbols.PMU), scale, avoid_all=pen.detailed)
-    _add_legend(ax, keys + badges + lines, _SCALE_POINTS if scene.kilometres else 0)
+    add_legend(ax, keys + badges + lines, SCALE_POINTS if scene.kilometres else 0)
     if scene.kilometres:
-        _add_scale(ax, scene.kilometres, high[0] - low[0])
+        add_scale(ax, scene.kilometres, high[0] - low[0])
     if title:
         add_heading(
             ax,
@@ -219,7 +219,7 @@ def _lowered(ax: Axes, points: float) -> Transform:
     return ax.transAxes + ScaledTranslation(0, -points / 72, ax.figure.dpi_scale_trans)
 
 
-def _add_scale(ax: Axes, kilometres: float, width: float) -> None:
+def add_scale(ax: Axes, kilometres: float, width: float) -> None:
     """A bar of a round length, below the map's left corner. `kilometres` are in one data unit."""
     most = kilometres * width / 5
     power = 10 ** np.floor(np.log10(most))
@@ -237,12 +237,12 @@ def _add_scale(ax: Axes, kilometres: float, width: float) -> None:
         color=symbols.INK,
         fontproperties=FontProperties(size=_LEGEND_FONT),
         bbox_to_anchor=(0, 0),
-        bbox_transform=_lowered(ax, _SCALE_POINTS),
+        bbox_transform=_lowered(ax, SCALE_POINTS),
     )
     ax.add_artist(bar)
 
 
-def _add_legend(ax: Axes, keys: list[Artist], drop: float) -> None:
+def add_legend(ax: Axes, keys: list[Artist], drop: float) -> None:
     """`drop` points below the grid, in as few rows as fit, read across."""
     widths = [_LEGEND_FONT * (0.53 * len(str(key.get_label())) + 3) for key in keys]
     room = size_in_points(ax)[0]

@@ -54,7 +54,7 @@ def figure_bytes(
     if stages := stages and bool(scene.stage_outcomes):
         width = max(width, _STAGES_WIDTH_INCHES)
     total = height + below
-    with _plain_style():
+    with plain_style():
         figure = Figure(figsize=(width, total))
         ax = figure.add_axes((0, 1 - height / total, 1, height / total))
         shading = scene.errors if scene.by_error else scene.uncertainty
@@ -69,14 +69,14 @@ def figure_bytes(
 
 def stages_png(scene: Scene, dpi: int) -> bytes:
     """The stages of a roll-out alone."""
-    with _plain_style():
+    with plain_style():
         figure = Figure(figsize=(_STAGES_WIDTH_INCHES + 2, 1))
         draw_stages(scene, figure, 1, brief=True)
         return saved(figure, "png", dpi=dpi, bbox_inches="tight", pad_inches=0)
 
 
 @contextmanager
-def _plain_style() -> Iterator[None]:
+def plain_style() -> Iterator[None]:
     with style.context("default"), warnings.catch_warnings():
         # The reader sees a box where no installed font has a character.
         warnings.filterwarnings("ignore", "Glyph .* missing from")

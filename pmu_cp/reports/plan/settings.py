@@ -16,23 +16,23 @@ def settings(plan: Plan) -> Iterator[tuple[str, str]]:
     for key, value in plan.result.scenario.items():
         if key == "cases":
             value = [PureWindowsPath(case.name).name for case in plan.problem.cases[1:]]
-        if key not in ("grid", "version") and (text := _text(value)):
+        if key not in ("grid", "version") and (text := setting_text(value)):
             yield key, text
 
 
-def _text(value: Any) -> str:
+def setting_text(value: Any) -> str:
     if value in _UNSET:
         return ""
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, dict):
-        texts = ((key, inner, _text(inner)) for key, inner in value.items())
+        texts = ((key, inner, setting_text(inner)) for key, inner in value.items())
         return _joined([f"{key} {_enclosed(inner, text)}" for key, inner, text in texts if text])
     if isinstance(value, list):
         if len(value) == 1:
-            return _text(value[0])
+            return setting_text(value[0])
         names = [item.get("name") if isinstance(item, dict) else None for item in value]
-        items = [_enclosed(item, _text(item)) for item in value]
+        items = [_enclosed(item, setting_text(item)) for item in value]
         is_long = sum(map(len, items)) > _LONGEST_LIST
         return _joined(list(map(str, names)) if is_long and None not in names else items)
     if isinstance(value, str):

@@ -87,6 +87,9 @@ class DeviceMaster(Master):
     def decode(self, values: Values) -> Sequence[Unit]:
         return self.base.decode(self._wire(values))
 
+    def variable_of(self, pmu: int) -> int:
+        return self.base.variable_of(pmu)
+
     def site_values(self, values: "Floats") -> "Floats":
         shares = values.tolist()
         for channel, wiring in self._wiring_of.items():

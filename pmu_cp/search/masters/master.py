@@ -78,6 +78,10 @@ class Master:
     def decode(self, values: Values) -> Sequence[Unit]:
         raise NotImplementedError
 
+    def variable_of(self, pmu: int) -> int:
+        """The one that says that a PMU's site is chosen; in a roll-out, by the last stage."""
+        return pmu + 1
+
     def site_values(self, values: "Floats") -> "Floats":
         """An LP solution in which each channel's own variable says how far it is wired."""
         return values

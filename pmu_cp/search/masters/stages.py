@@ -90,6 +90,9 @@ class StageMaster(Master):
     def decode(self, values: Values) -> Sequence[Unit]:
         return self.stages.plan(self._purchases(values))
 
+    def variable_of(self, pmu: int) -> int:
+        return self._present[-1][pmu + 1]
+
     def offer(self, values: Values) -> None:
         self.stages.offer(self._purchases(values))
 
