@@ -49,7 +49,7 @@ def test_no_optimal_plan_keeps_more_sites(job, seed):
     if result.objective is None:
         return
     wanted = {place_of(oracle, pmu) for pmu in old.pmus}
-    kept = wanted.intersection(pmu.place for pmu in oracle.from_result(result.pmus))
+    kept = wanted.intersection(place_of(oracle, pmu) for pmu in result.pmus)
     assert len(kept) == max(len(wanted.intersection(places)) for places in oracle.optima()[2])
 
 
