@@ -5,7 +5,9 @@ from dataclasses import replace
 from pmu_cp.checker.feasibility import obstacle
 from pmu_cp.checker.judgement import judge
 from pmu_cp.errors import InternalError, counted, listing
+from pmu_cp.problem.amounts import exact
 from pmu_cp.problem.model import Problem, Scaled
+from pmu_cp.problem.stages import has_deadline, least_purchase
 from pmu_cp.scenario.spec import Solver
 from pmu_cp.search.engines import choose_engine
 from pmu_cp.search.run import Run
@@ -23,6 +25,8 @@ def why_infeasible(run: Run) -> str:
         raise InternalError(
             "The search finds no placement, but the checker does. Please report it."
         )
+    if reason := _deadline_too_early(run):
+        return reason
     if problem.budget is not None:
         unlimited = _solve(run, replace(problem, goal="full-observe", budget=None))
         if not unlimited.infeasible:
@@ -41,7 +45,50 @@ def _solve(failed: Run, problem: Problem) -> Run:
     return run
 
 
+def _deadline_too_early(failed: Run) -> str | None:
+    """The first one that the budgets up to it cannot pay for."""
+    problem = failed.problem
+    for number, stage in enumerate(problem.stages[:-1]):
+        if has_deadline(problem, number):
+            least = _solve(failed, least_purchase(problem, number))
+            if not least.infeasible and _is_beyond(problem, least, number + 1):
+                money = sum(each.budget for each in problem.scenario.stages[: number + 1])
+                enough = "" if least.value is None else f" to {problem.costs.shown(least.value):,}"
+                return (
+                    f"A budget of {money:,.15g} up to stage {stage.name} is too small for what is "
+                    f"due by then. Raise it{enough}, or move a deadline to a later stage."
+                )
+    return None
+
+
+def _is_beyond(problem: Problem, least: Run, stages: int) -> bool:
+    """Whether a purchase is proven to cost more than so many budgets together."""
+    money = sum(exact(stage.budget) for stage in problem.scenario.stages[:stages])
+    return int(least.bound or 0) * problem.costs.step > money
+
+
+def _no_schedule(problem: Problem) -> str | None:
+    """Where all the money would do for one purchase."""
+    causes, fixes = [], ["Raise a budget"]
+    if any(has_deadline(problem, number) for number in range(len(problem.stages) - 1)):
+        causes.append("meets every deadline")
+        fixes.append("move a deadline to a later stage")
+    if not problem.scenario.carry_over:
+        causes.append("keeps to each stage's own budget")
+        fixes.append("set 'carry_over: true'")
+    if not causes:
+        return None
+    return (
+        f"No schedule that {' and '.join(causes)} does all that is required in the end. "
+        f"{', or '.join(fixes)}."
+    )
+
+
 def _budget_too_small(problem: Problem, unlimited: Run) -> str:
+    if (reason := _no_schedule(problem)) and not _is_beyond(
+        problem, unlimited, len(problem.stages)
+    ):
+        return reason
     if unlimited.value is not None and unlimited.value <= (problem.budget or 0):
         early = [each.duty for each in problem.requirements if each.idea == "pairs"]
         if early and problem.stages:

@@ -12,7 +12,7 @@ from pmu_cp.api.assessing import accuracy_of
 from pmu_cp.api.infeasibility import why_infeasible
 from pmu_cp.api.inheriting import inherit, seal
 from pmu_cp.api.keeping import kept_note
-from pmu_cp.api.least_cost import has_least_cost, least_cost, seconds_held_back
+from pmu_cp.api.least_cost import has_least_cost, is_near_enough, least_cost, seconds_held_back
 from pmu_cp.api.result import GridSummary, Result, Status, gap
 from pmu_cp.checker.idle import idle_warnings
 from pmu_cp.checker.judgement import Judgement, judge
@@ -99,7 +99,7 @@ def solve_problem(
 
     def seconds_left() -> float:
         """Until the time that the least cost needs."""
-        is_owed = run.best is not None and owes_least_cost()
+        is_owed = run.best is not None and owes_least_cost() and not is_near_enough(run.least_cost)
         return time_limit - run.seconds - (seconds_held_back(time_limit) if is_owed else 0)
 
     def watch() -> None:
@@ -136,7 +136,7 @@ def solve_problem(
         with run.log.turn("least_cost"):
             solver, left = partial(solve_problem, assessing=False), time_limit - run.seconds
             run.details["least_cost"] = least_cost(
-                problem, run.best, solver, spent=run.seconds, left=left
+                problem, run.best, solver, spent=run.seconds, left=left, known=run.least_cost
             )
     if with_seal:
         seal(run, describe()[1])

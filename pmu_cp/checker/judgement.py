@@ -64,18 +64,31 @@ def judge(
         bought = [unit for unit in units if unit.installed or (unit.stage or 0) <= number]
         so_far = whole if len(bought) == len(units) else _judge(problem, asked, bought)
         cost = problem.cost(bought)
+        spent = cost - sum(earlier.spent for earlier in stages)
         faults = []
         if len(bought) < len(units):
             faults = [fault for each in asked for fault in each.interim_faults(bought)]
-        if cost > stage.budget:
-            spent, budget = problem.costs.shown(cost), problem.costs.shown(stage.budget)
-            faults.append(f"The cost so far, {spent:,}, is over the budgets so far, {budget:,}.")
+            due = filter(None, (each.due_by(number) for each in asked))
+            faults += [fault for each in due for fault in each.faults(bought)]
+            if late := stage.required & so_far.unobserved:
+                faults.append(f"Due by now, and not observed: {problem.name_buses(late)}.")
+        faults += _overspending(problem, number, spent, cost)
         whole.faults.extend(f"Stage {stage.name}: {fault}" for fault in faults)
-        spent = cost - sum(earlier.spent for earlier in stages)
         stages.append(StageOutcome(spent, so_far.objective, so_far.unobserved))
     if not stages:
         return whole
     return replace(whole, objective=sum(stage.weight for stage in stages), stages=stages)
+
+
+def _overspending(problem: Problem, number: int, spent: int, so_far: int) -> Iterator[str]:
+    shown, stage = problem.costs.shown, problem.stages[number]
+    if not problem.scenario.carry_over:
+        if spent > stage.allowance:
+            own = f"its budget, {problem.scenario.stages[number].budget:,.15g}"
+            yield f"Its cost, {shown(spent):,}, is over {own}, and no money carries over."
+    elif so_far > stage.budget:
+        cost, budget = shown(so_far), shown(stage.budget)
+        yield f"The cost so far, {cost:,}, is over the budgets so far, {budget:,}."
 
 
 def failures(

@@ -98,6 +98,8 @@ def _under_a_budget(
             for each in definitions(problem):
                 for own, texts in zip(found, faults_without(each.interim_faults, so_far, early)):
                     own += [Need(key=each.key, text=f"in stage {name}, {text}") for text in texts]
+            for own, missed in zip(found, _deadlines(problem, number, so_far, early, darkenings)):
+                own += missed
         for buses, each_site in zip(lost, darkenings):
             dark = {bus for each in each_site for bus in each.dark} - dark_anyway
             buses += [bus for bus in dark if weights[bus]]
@@ -108,6 +110,29 @@ def _under_a_budget(
             stages = " over the stages" if problem.stages else ""
             text = f"a weight of {weight:,} is lost{stages}, at {_named(ids)}"
             own.append(Need(key="weights", text=text, buses=ids, lost=weight))
+    return found
+
+
+def _deadlines(
+    problem: Problem,
+    number: int,
+    units: Sequence[Unit],
+    groups: Groups,
+    darkenings: list[list[Darkening]],
+) -> list[list[Need]]:
+    """Those that an early stage misses, if it has any of its own. `units` are there by then."""
+    stage, scenario = problem.stages[number], problem.scenario
+    found: list[list[Need]] = [[] for _ in groups]
+    by = f"by stage {stage.name}"
+    for each in definitions(problem):
+        if number in scenario._deadlines(each.key) and (due := each.due_by(number)):
+            for own, texts in zip(found, due.faults_without(units, groups)):
+                own += [Need(key=each.key, text=f"{text} {by}") for text in texts]
+    for own, each_site in zip(found, darkenings):
+        dark = {bus for each in each_site for bus in each.dark} & stage.required
+        if number in scenario._deadlines("must_observe") and (buses := _visible(problem, dark)):
+            text = f"{_named(buses)} {'is' if len(buses) == 1 else 'are'} not observed {by}"
+            own.append(Need(key="must_observe", text=text, buses=buses))
     return found
 
 

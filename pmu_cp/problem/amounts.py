@@ -37,8 +37,8 @@ class Amounts:
         self.forbidden = forbidden
         self.remarks: list[str] = []
 
-    def money(self) -> dict[str, Any]:
-        """The problem's fields that hold it."""
+    def money(self, due: Sequence[frozenset[int]]) -> dict[str, Any]:
+        """The problem's fields that hold it. `due` has each stage's required buses."""
         scenario, placement = self.scenario, self.scenario.placement
         prices = [device.cost for device in scenario.devices]
         costs = self._table("costs", placement, min(prices, default=1.0))
@@ -48,13 +48,7 @@ class Amounts:
         values, step = self._steps(key, [*costs, *visits, *prices], prices * times)
         read = exact if all(values[v] == exact(v) for v in values) else _rounded
         whole = {amount: int(value / step) for amount, value in values.items()}
-        totals = accumulate(read(stage.budget) for stage in scenario.stages)
-        stages = [
-            Stage(number if stage.name is None else stage.name, total // step)
-            for number, (stage, total) in enumerate(zip(scenario.stages, totals), 1)
-        ]
-        if len({stage.name for stage in stages}) < len(stages):
-            self.names.faults.add("stages", "two stages have the same name. Rename one.")
+        stages = self._stages([read(stage.budget) / step for stage in scenario.stages], due)
         budget = None if scenario.budget is None else read(scenario.budget) // step
         return {
             "costs": Scaled([whole[amount] for amount in costs], step),
@@ -64,7 +58,19 @@ class Amounts:
             "budget": stages[-1].budget if stages else budget,
         }
 
+    def _stages(self, budgets: Sequence[Fraction], due: Sequence[frozenset[int]]) -> list[Stage]:
+        given, own = self.scenario.stages, [math.floor(budget) for budget in budgets]
+        if self.scenario.carry_over:
+            totals = own = [math.floor(total) for total in accumulate(budgets)]
+        else:
+            totals = list(accumulate(own))
+        names = [n if stage.name is None else stage.name for n, stage in enumerate(given, 1)]
+        if len(set(names)) < len(names):
+            self.names.faults.add("stages", "two stages have the same name. Rename one.")
+        return list(map(Stage, names, totals, own, due))
+
     def weights(self, required: frozenset[int]) -> Scaled:
+        """`required` are the buses of the scenario's own must_observe, deadlines apart."""
         scenario = self.scenario
         weights = self._table("weights", "bus", 1.0)
         if scenario.goal == "roll-out" and required and not scenario._uses("weights"):

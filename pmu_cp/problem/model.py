@@ -46,7 +46,11 @@ class Device(NamedTuple):
 class Stage(NamedTuple):
     name: BusId
     budget: int
-    """What may be spent up to and in it, since money left over carries on."""
+    """What may be spent up to and in it."""
+    allowance: int
+    """What may be spent in it alone. It is `budget` where money left over carries on."""
+    required: frozenset[int] = frozenset()
+    """The buses that its own deadline, or an earlier one, asks for."""
 
 
 @dataclass(frozen=True)
@@ -83,6 +87,8 @@ class Demand:
     """Follows the name of a heuristic that does not handle the idea."""
     keeps_dominance: ClassVar[bool] = False
     """Whether a site can still stand in for any other whose buses it observes."""
+    is_due_last = False
+    """Whether a roll-out has until its last stage for it, deadlines apart."""
     caps_sites: ClassVar[bool] = False
     """Whether it can be broken by adding a PMU, in a way that no further PMU mends."""
 
@@ -95,6 +101,10 @@ class Demand:
     def events(self, case: Case) -> Iterable[Event]:
         """Those in one of the problem's cases."""
         return ()
+
+    def due_by(self, stage: int) -> "Demand | None":
+        """The part of it that has a deadline in this stage of a roll-out, or an earlier one."""
+        return None
 
     def parts(self) -> "Mapping[str, Demand]":
         """The pieces that an infeasible scenario can be blamed on, by their names."""
@@ -146,8 +156,8 @@ class Problem:
     """By bus; zero at star points."""
     budget: int | None
     stages: Sequence[Stage] = ()
-    is_interim: bool = False
-    """An early stage of a roll-out, for which what is due by the last stage is set aside."""
+    interim: int | None = None
+    """The position of an early stage of a roll-out, for which what is due later is set aside."""
     prefer_redundancy: bool
     start: Sequence[Unit] | None = None
     """An earlier plan to stay close to, installed PMUs included. It may break any rule."""

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import accumulate
 from typing import Any
 
 from pmu_cp.errors import InputError, listing
@@ -92,6 +93,8 @@ def _without_requirements(
     required = frozenset(names.atlas.visible if scenario.goal == "full-observe" else ())
     if scenario.must_observe is not None:
         required = frozenset(names.buses("must_observe", scenario.must_observe))
+    weighed, due = required, _due_buses(scenario, names)
+    required = required.union(*due)
     injections, *metered = (metered_injections(names, meters.injections, each) for each in grids)
     zero = [stars.union(_zero_injection(scenario, each, names)) for each in grids]
     if scenario.placement == "substation" and names.atlas.junctions:
@@ -121,11 +124,20 @@ def _without_requirements(
         injection_meters=injections,
         forbidden=forbidden,
         required=required,
-        weights=amounts.weights(required),
+        weights=amounts.weights(weighed & required),
         prefer_redundancy=scenario.prefer == "redundancy",
-        **amounts.money(),
+        **amounts.money([buses & required for buses in due]),
         remarks=[*remarks(scenario, names.atlas), *amounts.remarks],
     )
+
+
+def _due_buses(scenario: Scenario, names: Names) -> list[frozenset[int]]:
+    """For each stage, those that it or an earlier one must observe."""
+    own = (
+        frozenset(names.buses(("stages", number, "must_observe"), stage.must_observe))
+        for number, stage in enumerate(scenario.stages)
+    )
+    return list(accumulate(own, frozenset.union))
 
 
 def _out_of_sight(buses: frozenset[int], names: Names) -> set[int]:

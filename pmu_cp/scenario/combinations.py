@@ -35,6 +35,7 @@ def _of_the_goal(s: Scenario) -> Iterator[tuple[str, str]]:
             yield "problem", "roll-out needs stages. Add their budgets, as in 'stages: [10, 5, 5]'."
     else:
         yield "stages", "only a roll-out has stages. Remove them, or use 'problem: roll-out'."
+        yield "carry_over", "only a roll-out has money to carry over. Remove this."
     if s.goal not in ("max-observe", "roll-out"):
         fix = "Remove them, or use 'problem: max-observe'."
         yield "weights", f"only max-observe weighs buses, or a roll-out. {fix}"

@@ -4,9 +4,17 @@ import re
 from collections.abc import Mapping
 from itertools import pairwise
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
+from pydantic import (
+    BeforeValidator,
+    Discriminator,
+    Field,
+    SerializerFunctionWrapHandler,
+    Tag,
+    model_serializer,
+    model_validator,
+)
 
 from pmu_cp.scenario.fields import ANY_CASE, Amount, Count, Name, Positive, Spec
 from pmu_cp.scenario.selections import Buses, BusesOrLines
@@ -97,6 +105,19 @@ class Stage(Spec):
 
     name: Name | None = Field(default=None, description="Such as a year; by default its number.")
     budget: Amount = Field(description="What it adds to the money that may be spent.")
+    must_observe: Buses = Field(
+        default=[], description="Buses that are observed from this stage on."
+    )
+    must_place: BusesOrLines = Field(
+        default=[], description="Sites that have a PMU from this stage on."
+    )
+    must_measure: BusesOrLines = Field(
+        default=[], description="Circuits that a PMU measures from this stage on."
+    )
+
+    @model_serializer(mode="wrap")
+    def _without_unused_keys(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        return {key: value for key, value in dump(self).items() if value != []}
 
 
 def _as_file(value: object) -> object:

@@ -214,6 +214,10 @@ class Scenario(Spec):
         description="The most that new PMUs may cost together. The `max-` problems require it.",
     )
     stages: Stages = Field(default=[], description="For roll-out: each period, or just its budget.")
+    carry_over: bool = Field(
+        default=True,
+        description="For roll-out: whether money that a stage leaves can be spent in later ones.",
+    )
     placement: Annotated[Placement, ANY_CASE] = Field(
         default="bus", description="Where a PMU goes."
     )
@@ -367,8 +371,14 @@ class Scenario(Spec):
         return any(map(self._uses, ("costs", "devices", "site_cost")))
 
     def _uses(self, key: str) -> bool:
-        """Whether a key is set to anything but its default or an empty list."""
-        return getattr(self, key) not in ([], type(self).model_fields[key].default)
+        """Whether a key is set to anything but its default or an empty list, here or in a stage."""
+        is_set = getattr(self, key) not in ([], type(self).model_fields[key].default)
+        return is_set or bool(self._deadlines(key))
+
+    def _deadlines(self, key: str) -> dict[int, Any]:
+        """What the stages select under a key such as must_place, by their positions."""
+        stages = enumerate(self.stages if key.startswith("must_") else ())
+        return {n: selection for n, stage in stages if (selection := getattr(stage, key, None))}
 
     def _reads_bus_data(self) -> bool:
         """Whether the answer can depend on a bus's area, substation and the like."""

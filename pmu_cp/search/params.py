@@ -41,6 +41,25 @@ class LocalSearch:
 
 
 @dataclass(frozen=True)
+class RollOut:
+    """Sites and PMUs count once for each stage."""
+
+    first_work: int = 5000
+    """For each PMU that could be placed, before any bound is sought."""
+    most_first_work: int = 100_000_000
+    turn_work: int = 200_000_000
+    """It doubles from turn to turn..."""
+    most_work: int = 300_000
+    """...up to this for each PMU that could be placed."""
+    lp_rounds: int = 3
+    """For one stage, before the next has its turn."""
+    window_sites: int = 20_000
+    """Up to this many sites, a worker builds the model of all stages for its windows."""
+    most_sites: int = 300_000
+    """A larger model of all stages would not fit into memory, so each is bounded by itself."""
+
+
+@dataclass(frozen=True)
 class Lp:
     sites: int = 300
     """Up to this many free sites, a proof ends before the LP's libraries are loaded."""
@@ -180,6 +199,7 @@ class Keep:
 class Params:
     construct: Construct = field(default_factory=Construct)
     local_search: LocalSearch = field(default_factory=LocalSearch)
+    roll_out: RollOut = field(default_factory=RollOut)
     lp: Lp = field(default_factory=Lp)
     lagrangian: Lagrangian = field(default_factory=Lagrangian)
     lns: Lns = field(default_factory=Lns)

@@ -117,6 +117,10 @@ class Run:
         self.settled = False
         self.finished = False
         """Whether the engine came to its own end."""
+        self.least_cost: tuple[float, float] | None = None
+        """Of a roll-out's requirements in one purchase, with its bound, if that was solved."""
+        self.on_offer: Callable[[], None] = lambda: None
+        """Called after each better placement."""
         self.parent: Run | None = None
         self._lock = threading.RLock()
         self._interrupts: list[Callable[[], object]] = []
@@ -158,7 +162,8 @@ class Run:
             self.best, self.value, self.tie_break = units, value, tie_break
             if is_news:
                 self.log.gained("placement", gain, step)
-            return True
+        self.on_offer()
+        return True
 
     def incumbent(self) -> tuple[Sequence[Unit] | None, float | None, int]:
         """`best`, `value` and `tie_break`, while another thread may be offering."""

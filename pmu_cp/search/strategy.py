@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
 from pmu_cp.errors import counted
 from pmu_cp.problem.model import Problem
+from pmu_cp.problem.stages import has_duties
 from pmu_cp.search.encodings import ENCODINGS
 from pmu_cp.search.encodings.forts import FortEncoding
 from pmu_cp.search.heuristics.propagation_order import has_long_chains
@@ -26,6 +26,7 @@ from pmu_cp.search.steps.cover import CoverLoop
 from pmu_cp.search.steps.finish import list_alternatives, shed_idle_pmus
 from pmu_cp.search.steps.local_search import LocalSearch
 from pmu_cp.search.steps.prove import CutLoop
+from pmu_cp.search.steps.schedule import Scheduler
 from pmu_cp.search.workers import Mailbox, Workers
 
 if TYPE_CHECKING:
@@ -38,7 +39,7 @@ def solve_exactly(run: Run) -> None:
     search.optimise()
     if run.best is not None:
         with run.log.turn("finish"):
-            shed_idle_pmus(search.space)
+            search.finish()
         if run.wanted > 1 and (master := search.master or search.build()).is_exact:
             with run.log.turn("alternatives", f"{run.wanted} optimal placements were asked for"):
                 list_alternatives(master)
@@ -99,6 +100,17 @@ class Search:
         run.prove(most if self.problem.maximises else 0)
         self.space = Stages(run) if self.problem.stages else Space(run)
         self._local = LocalSearch(self.space) if isinstance(self.space, Space) else None
+        self._scheduler = (
+            Scheduler(self.space, lambda own: Search(own).optimise())
+            if isinstance(self.space, Stages)
+            else None
+        )
+
+    def finish(self) -> None:
+        if isinstance(self.space, Space):
+            shed_idle_pmus(self.space)
+        elif self._scheduler:
+            self._scheduler.shed_idle_pmus()
 
     def optimise(self) -> None:
         """Leave a proven optimum in the run, or mark it infeasible."""
@@ -108,6 +120,8 @@ class Search:
                 self._construct()
                 self._set_up = self.run.seconds
                 if why := self._why_relax():
+                    if isinstance(self.space, Stages) and self._scheduler:
+                        self._bound_stages(self.space, self._scheduler)
                     self._relax(why)
                 self._prove()
         finally:
@@ -139,7 +153,10 @@ class Search:
         return master
 
     def _reduce(self) -> None:
-        if isinstance(space := self.space, Space) and not self._encoding.is_baseline:
+        space = self.space
+        if isinstance(space, Stages) and not has_duties(self.problem):
+            space = space.last  # With duties, a site could be certain in the end, but not before.
+        if isinstance(space, Space) and not self._encoding.is_baseline:
             self.portfolio.take("reduce", partial(reduce_sites, space))
             dropped, certain = f"{len(space.dropped):,}", f"{len(space.certain):,}"
             sites = counted(len(space.sites), "site")
@@ -150,18 +167,34 @@ class Search:
         if isinstance(space, Space):
             take("construct", partial(construct, space))
             return
-        from pmu_cp.search.heuristics.yearly import in_stages, year_by_year
+        if scheduler := self._scheduler:
+            take("construct", scheduler.construct)
+            if scheduler.lacks_a_plan():
+                take("construct", scheduler.from_the_cheapest, "the cheapest plan, cut into stages")
 
-        def from_the_duties() -> None:
-            duties = replace(self.problem, goal="full-observe", budget=None, stages=())
-            Search(own := self.run.child(duties, self.params.simpler_effort)).optimise()
-            plan = own.best and in_stages(space.spaces[0], own.best, self.problem.stages)
-            if plan is not None and space.is_valid(purchases := space.purchases(plan)):
-                space.offer(purchases)
+    def _bound_stages(self, stages: Stages, scheduler: Scheduler) -> None:
+        """Each stage by itself is far quicker to bound than all of them in one model."""
+        from pmu_cp.search.steps.stage_bounds import StageBounds  # Loads numpy and scipy.
 
-        take("construct", partial(year_by_year, self.run), "each stage in turn")
-        if space.has_duties:
-            take("construct", from_the_duties, "the cheapest plan for the duties, cut into stages")
+        def needs_no_help() -> bool:
+            return not self.workers.are_helping or not bounds.is_ready()
+
+        self._start_workers(self.run.workers - 1)
+        bounds, fits = (
+            StageBounds(stages, relaxation),
+            self._copies() <= self.params.roll_out.most_sites,
+        )
+        steps = [
+            Step("stage_bounds", bounds.turn, "each stage by itself", bounds.is_ready, False),
+            Step("construct", scheduler.from_the_cheapest, "", scheduler.lacks_a_plan, False),
+            Step("local_search", scheduler.turn, "", needs_no_help, due=self.params.least_turn),
+        ]
+        is_off = "stage_bounds" in self.params.without
+        self.portfolio.rotate(steps, lambda: fits and (is_off or not bounds.is_ready()))
+
+    def _copies(self) -> int:
+        """How many sites the model has, counting each stage's."""
+        return len(self.space.sites) * (len(self.problem.stages) or 1)
 
     def _why_relax(self) -> str | None:
         """Where a whole solve may never end, an LP narrows the gap first."""
@@ -171,7 +204,7 @@ class Search:
         if self.params.always_lp:
             return "asked for"
         if isinstance(space, Stages) or is_purchase(problem):
-            is_large = len(space.sites) * (len(problem.stages) or 1) > params.purchase_sites
+            is_large = self._copies() > params.purchase_sites
             return ("stages" if problem.stages else "devices") if is_large else None
         if why := why_counting(problem):
             few = params.channel_sites if space.sites.channels else params.sites
@@ -335,8 +368,14 @@ class Search:
 
         later = due + 2 * self.params.least_turn
         steps = [Step("lns", lns, "windows of the best placement", can_improve, due=later)]
-        if self._local:
-            steps.append(Step("local_search", self._local.turn, "", is_ready, due=due))
+        if (
+            self._scheduler
+            and not self.master
+            and self._copies() > self.params.roll_out.window_sites
+        ):
+            steps.clear()
+        if local := self._local or self._scheduler:
+            steps.append(Step("local_search", local.turn, "", is_ready, due=due))
         return steps
 
     def _windows(self, master: Master) -> "Lns":
@@ -364,7 +403,7 @@ class Search:
         """A worker's part. Every other racer improves the placement first, while that gains."""
         self._reduce()
         self.run.seed += 1000 * (number + 1)
-        steps = self._heuristic_steps(0, lambda: True) if number % 2 == 0 else []
+        steps = self._heuristic_steps(0, lambda: True) if number % 2 == 0 or not race else []
         if (
             race
             and isinstance(space := self.space, Space)
@@ -378,6 +417,14 @@ class Search:
             proof.due = min((step.due for step in steps), default=0) - self.params.head_start
             steps.append(proof)
         self.portfolio.rotate(steps)
+
+
+def relaxation(run: Run) -> tuple[Space, Master]:
+    """Of a side problem with a single purchase."""
+    search = Search(run)
+    search._reduce()
+    assert isinstance(search.space, Space)
+    return search.space, search.build(counting=True)
 
 
 def _work(race: tuple[set[int], set[int]] | None, mailbox: Mailbox, number: int) -> None:

@@ -21,7 +21,7 @@ _GUIDES = {
     "../planning.md#mandates": "must_place must_measure limits",
     "../planning.md#events": "contingencies cases critical",
     "../planning.md#how-far-to-trust-inference": "inference_depth dark_group",
-    "../planning.md#roll-out": "stages",
+    "../planning.md#roll-out": "stages carry_over",
     "../formats.md#cost-and-weight-tables": "costs weights",
     "../information.md": "information",
 }

@@ -8,6 +8,7 @@ from tests.support.oracle import Oracle
 
 EQUIPMENT = frozenset({"substation", "devices", "site_cost", "must_measure", "limits"})
 EVENTS = frozenset({"contingencies", "cases", "critical", "inference_depth", "dark_group"})
+SCHEDULE = frozenset({"deadlines", "lapsing"})
 
 
 def jobs(features, goals=("full-observe", "full-observe", "max-observe"), plans=1200):
@@ -80,6 +81,14 @@ def random_job(dice, used, goal, most_buses):
         budgets = [unit * dice.choice([0, 1, 1, 2, 2, 3]) for _ in range(dice.randint(1, 3))]
         job |= {"stages": budgets} if goal == "roll-out" else {"budget": sum(budgets)}
         job |= {"weights": {bus: dice.choice([0, 3]) for bus in buses[::2]}} if sometimes() else {}
+    if "deadlines" in used:
+        asks = {"must_observe": buses, "must_place": buses, "must_measure": lines}
+        job["stages"] = [
+            {"budget": budget + unit, **{key: some(asks[key], 0.25) for key in some(asks, 0.4)}}
+            for budget in budgets
+        ]
+    if "lapsing" in used:
+        job["carry_over"] = False
     if "must_measure" in used:
         job["must_measure"] = some(lines, 0.2)
     if "limits" in used:

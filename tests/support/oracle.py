@@ -7,7 +7,7 @@ in `Oracle.grids`, where 0 is the base case. `out` is a set of lines that are ou
 
 from fractions import Fraction
 from functools import cache
-from itertools import accumulate, combinations, combinations_with_replacement, product
+from itertools import accumulate, combinations, combinations_with_replacement, pairwise, product
 from math import inf, prod
 from typing import NamedTuple
 
@@ -67,7 +67,9 @@ class Oracle:
         self.in_substations = get("placement") == "substation"
         self.goal = get("problem", "full-observe")
         self.maximises = self.goal != "full-observe"
-        self.budgets = [exact(b) for b in get("stages", [get("budget")] if self.maximises else [])]
+        stages = get("stages", [get("budget")] if self.maximises else [])
+        self.stages = [stage if isinstance(stage, dict) else {"budget": stage} for stage in stages]
+        self.budgets = [exact(stage["budget"]) for stage in self.stages]
         self.required = set(get("must_observe", [] if self.maximises else self.buses)) - self.hidden
         self.outages = self._outages(0)
         self.line_events = [self._line_events(case) for case in range(len(self.grids))]
@@ -226,13 +228,29 @@ class Oracle:
                 return False
         return True
 
-    def meets_mandates(self, pmus):
-        if not {pmu.place for pmu in pmus}.issuperset(map(self.place, self.get("must_place", []))):
+    def meets_mandates(self, pmus, get):
+        """`get` reads the scenario's keys, or those of a stage."""
+        if not {pmu.place for pmu in pmus}.issuperset(map(self.place, get("must_place", []))):
             return False
         return all(
             any(line == self.line(name) for pmu in pmus for _, line in self.wiring(pmu))
-            for name in self.get("must_measure", [])
+            for name in get("must_measure", [])
         )
+
+    def meets_deadlines(self, stages):
+        """`stages` has the PMUs that are there after each."""
+        return all(
+            self.meets_mandates(some, stage.get)
+            and ("must_observe" not in stage or self.observed(some) >= set(stage["must_observe"]))
+            for number, stage in enumerate(self.stages)
+            for some in stages[number:]
+        )
+
+    def keeps_to_budgets(self, stages):
+        costs = [0, *map(self.cost, stages)]
+        if self.get("carry_over", True):
+            return all(cost <= money for cost, money in zip(costs[1:], accumulate(self.budgets)))
+        return all(b - a <= money for (a, b), money in zip(pairwise(costs), self.budgets))
 
     def protects_critical_buses(self, pmus):
         for entry in self.get("critical", []):
@@ -268,11 +286,12 @@ class Oracle:
         """None if the placement breaks a requirement."""
         stages = [[p for p in pmus if (p.stage or 0) <= t] for t in range(len(self.budgets))]
         if not (
-            all(self.cost(some) <= money for some, money in zip(stages, accumulate(self.budgets)))
+            self.keeps_to_budgets(stages)
             and all(self.keeps_to_limits(some, False) for some in stages[:-1])
             and self.keeps_to_limits(pmus, True)
             and all(map(self.cross_validates, stages or [pmus]))
-            and self.meets_mandates(pmus)
+            and self.meets_mandates(pmus, self.get)
+            and self.meets_deadlines(stages)
             and self.protects_critical_buses(pmus)
             and self.observes_enough(pmus)
         ):

@@ -39,6 +39,10 @@ class Definition:
         """The same for a stage of a roll-out that is not the last."""
         return ()
 
+    def due_by(self, stage: int) -> "Definition | None":
+        """The part of it that has a deadline in this stage of a roll-out, or an earlier one."""
+        return None
+
     def faults_without(
         self, units: Sequence[Unit], groups: Sequence[Set[int]]
     ) -> Iterable[Sequence[str]]:

@@ -14,6 +14,7 @@ class Critical(Requirement):
     duty = "protect the critical buses"
     idea = "events"
     unhandled = "does not protect critical buses"
+    is_due_last = True
 
     def __init__(self, problem: Problem, names: Names) -> None:
         self.entries = {

@@ -28,6 +28,7 @@ class Limits(Requirement):
         }
         self.description = f"{counted(len(self.limits), 'limit')} on where PMUs stand"
         self.duty = "meet limits" * any(limit.at_least for limit in problem.scenario.limits)
+        self.is_due_last = bool(self.duty)
 
     @classmethod
     def refusal(cls, scenario: Scenario) -> str | None:

@@ -57,7 +57,9 @@ def keep_counting_rows(table: Table, key: str, groups: Sequence[object] = ()) ->
     `key` is the scenario's key. Among rows of one of the `groups`, a blank follows the row above.
     """
     name = key.rpartition(".")[2]
-    words = WORDS.get(key.partition(".")[0], ANY_LIST) | Words(squashed(name), "(?!)")
+    words = WORDS.get(key.removeprefix("stages.").partition(".")[0], ANY_LIST) | Words(
+        squashed(name), "(?!)"
+    )
     columns = {column: _filled_down(table.written(column), groups) for column in table.unread()}
     reasons: list[str | None] = [None] * len(table.rows)
     has_own = False

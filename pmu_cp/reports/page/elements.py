@@ -113,7 +113,7 @@ def _facts(scene: Scene, bus: int) -> Iterator[str]:
         yield "zero injection"
     elif bus in problem.balanced:
         yield "injection meter"
-    if problem.scenario.must_observe is not None and bus in problem.required:
+    if problem.scenario._uses("must_observe") and bus in problem.required:
         yield "must be observed"
     if not problem.on_lines and not data.hidden and problem.place_of(bus) in problem.forbidden:
         yield "forbidden site"

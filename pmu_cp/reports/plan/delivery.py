@@ -8,6 +8,7 @@ from pmu_cp.checker.judgement import judge
 from pmu_cp.checker.requirements.critical import Critical
 from pmu_cp.checker.rounds import observe
 from pmu_cp.checker.sights import sights
+from pmu_cp.problem.deadlines import deadlines
 from pmu_cp.problem.model import Problem, Unit
 
 
@@ -29,8 +30,7 @@ class Delivery(NamedTuple):
 def deliveries(problem: Problem, units: Sequence[Unit]) -> list[Delivery]:
     """After each stage, with all that the earlier ones bought."""
     is_due = bool(problem.required) or any(
-        getattr(problem.scenario, key)
-        for key in ("must_place", "must_measure", "critical", "limits")
+        problem.scenario._uses(key) for key in ("must_place", "must_measure", "critical", "limits")
     )
     unstaged = replace(problem, stages=(), budget=None)
     found = []
@@ -45,10 +45,10 @@ def deliveries(problem: Problem, units: Sequence[Unit]) -> list[Delivery]:
 
 def _progress(problem: Problem, units: Sequence[Unit]) -> Iterator[Progress]:
     scenario, names = problem.scenario, problem.names()
-    places = set(names.place_set("must_place", scenario.must_place))
+    places = set(deadlines(scenario, "must_place", names.place_set))
     equipped = places.intersection(unit.place for unit in units)
     yield Progress("mandated sites", "equipped", len(equipped), len(places))
-    lines = set(names.line_set("must_measure", scenario.must_measure))
+    lines = set(deadlines(scenario, "must_measure", names.line_set))
     measured = lines.intersection(line for unit in units for _, line in sights(problem, unit))
     yield Progress("mandated circuits", "measured", len(measured), len(lines))
     if scenario.critical:

@@ -9,6 +9,7 @@ from pmu_cp.problem.model import NO_LINE
 from pmu_cp.readers.plans import MEASURES
 from pmu_cp.reports.plan.model import Plan, Visit
 from pmu_cp.reports.plan.table import NEEDED_FOR, Cell, Columns, Table, filled, priced
+from pmu_cp.reports.wording.assumptions import deadline
 from pmu_cp.reports.wording.outcome import device_counts
 
 _MOST_PRICES = 5
@@ -134,12 +135,14 @@ def stages(plan: Plan) -> Table:
     problem, given = plan.problem, plan.result.stages if plan.placed else []
     visits = Counter(visit.stage for visit in plan.visits if not visit.installed)
     numbers = range(len(given))
-    left = accumulate(exact(stage["budget"]) - exact(stage["spent"]) for stage in given)
+    carries = problem.scenario.carry_over
+    unspent = [exact(stage["budget"]) - exact(stage["spent"]) for stage in given]
+    left = [float(x) if x % 1 else int(x) for x in (accumulate(unspent) if carries else unspent)]
     columns: Columns = {
         "Stage": [stage["name"] for stage in given],
         priced(plan, "Budget"): [stage["budget"] for stage in given],
         priced(plan, "Spent"): [stage["spent"] for stage in given],
-        priced(plan, "Left"): [float(amount) if amount % 1 else int(amount) for amount in left],
+        priced(plan, "Left" if carries else "Lapses"): left,
         "Substations": [visits[number] if plan.by_substation else None for number in numbers],
         "New PMUs": [stage["pmus"] for stage in given],
     }
@@ -154,9 +157,13 @@ def stages(plan: Plan) -> Table:
     for progress in zip(*(delivery.progress for delivery in plan.deliveries)):
         noun, verb, _, asked = progress[0]
         columns[f"{noun.capitalize()} {verb}, of {asked:,}"] = [each.done for each in progress]
+    if any(due := [deadline(problem, number) for number in numbers]):
+        columns["Deadline met for"] = [text or None for text in due]
     words = {True: "yes", False: "no", None: None}
     columns["All requirements met"] = [words[delivery.complies] for delivery in plan.deliveries]
-    note = "What a stage buys stays, and money that is left carries on."
+    note = (
+        f"What a stage buys stays, and money that is left {'carries on' if carries else 'lapses'}."
+    )
     if problem.scenario.critical:
         note += " A critical bus is secured once it has the redundancy that is asked for."
     return Table("Stages", note, filled(columns))

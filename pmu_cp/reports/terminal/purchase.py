@@ -9,7 +9,13 @@ from pmu_cp.errors import counted, listing
 from pmu_cp.problem.model import Problem
 from pmu_cp.reports.plan.delivery import deliveries
 from pmu_cp.reports.terminal.console import aligned
-from pmu_cp.reports.wording.outcome import device_counts, number, pmu_label, stage_sum
+from pmu_cp.reports.wording.outcome import (
+    device_counts,
+    number,
+    pmu_label,
+    stage_sum,
+    weighs_required,
+)
 from pmu_cp.scenario.pmu import Pmu
 
 _WHOLE = 400
@@ -60,7 +66,7 @@ def stage_facts(
         return
     columns = {"name": "Stage", "budget": "Budget", "spent": "Spent", "pmus": "PMUs"}
     columns |= {"required_observed": "Required buses"} if problem.required else {}
-    columns |= {} if problem.required else {"observed": "Buses observed"}
+    columns |= {} if weighs_required(problem) else {"observed": "Buses observed"}
     columns |= {"weight": "Weight"} if problem.scenario.weights else {}
     rows = [
         [str(stage[key]) if key == "name" else number(stage[key]) for key in columns]

@@ -70,11 +70,27 @@ def _conditions(problem: Problem) -> Iterator[str]:
             problem.maximises and problem.required,
             f"{counted(len(problem.required), 'bus')} compulsory",
         ),
+        *(
+            (text := deadline(problem, number), f"by stage {stage.name}, {text}")
+            for number, stage in enumerate(problem.stages)
+        ),
+        (not problem.scenario.carry_over, "money that a stage leaves lapses"),
         (meters, counted(meters, "existing meter")),
         (problem.prefer_redundancy, "greatest redundancy preferred"),
     ):
         if applies:
             yield text
+
+
+def deadline(problem: Problem, number: int) -> str:
+    """What a stage itself asks for: '12 buses observed and 3 sites equipped'. Empty if nothing."""
+    stage, names = problem.scenario.stages[number], problem.names()
+    asked = (
+        (set(names.buses("must_observe", stage.must_observe)), "bus", "observed"),
+        (names.place_set("must_place", stage.must_place), "site", "equipped"),
+        (names.line_set("must_measure", stage.must_measure), "circuit", "measured"),
+    )
+    return " and ".join(f"{counted(len(some), noun)} {verb}" for some, noun, verb in asked if some)
 
 
 def fully_credited(problem: Problem) -> int:

@@ -96,9 +96,14 @@ def headline(problem: Problem, result: Result) -> str:
     return f"{text}, {counted(result.observed, 'bus')} observed"
 
 
+def weighs_required(problem: Problem) -> bool:
+    """Whether the buses that count in a roll-out are required. A deadline changes no weight."""
+    return bool(problem.required and problem.scenario.must_observe)
+
+
 def stage_sum(problem: Problem, objective: float | None) -> str:
     """A roll-out's objective."""
-    noun = "required buses" if problem.required else "buses"
+    noun = "required buses" if weighs_required(problem) else "buses"
     noun = "weight" if problem.scenario.weights else noun
     return f"{number(objective)}, the {noun} observed summed over the stages"
 

@@ -25,6 +25,8 @@ class FortEncoding(Encoding):
         super().__init__(space, wiring)
         self._written: set[tuple[int | None, int, tuple[int, ...]]] = set()
         self._seen_into: dict[tuple[int, tuple[int, ...]], int] = {}
+        self.claims_on_several: list[tuple[int, int, list[int]]] = []
+        """Rows by which a variable is true only with so many of some PMUs, two or more."""
         self._partners = Partners(self.model, space.run.polling(space.rows if counting else ()))
         self.pairing: Pairing | None = None
         if pairing_holds(self.problem) if counting else pairing_applies(space):
@@ -98,13 +100,18 @@ class FortEncoding(Encoding):
                     self.model.any_of([-claim, seen])
                     self.model.mark_cut()
 
+    def ask_for_several(self, need: int, pmus: list[int], unless: int | None) -> None:
+        self.model.at_least(need, pmus, unless=unless)
+        if unless and need > 1 and pmus:
+            self.claims_on_several.append((-unless, need, pmus))
+
     def _see_into(self, fort: Fort, unless: int | None) -> None:
         if not self._is_new(unless, fort):
             return
         if fort.need == 1:
             self._partners.any_of([site + 1 for site in fort.sites] + ([unless] if unless else []))
         else:
-            self.model.at_least(fort.need, self.seeing_pmus(fort.sites), unless=unless)
+            self.ask_for_several(fort.need, self.seeing_pmus(fort.sites), unless)
         self.model.mark_cut()
 
     def _is_new(self, unless: int | None, fort: Fort) -> bool:

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 
+from pmu_cp.problem.stages import has_duties
 from pmu_cp.search.heuristics.least_cost import LeastCostSearch
 from pmu_cp.search.heuristics.most_weight import MostWeightSearch
 from pmu_cp.search.heuristics.propagation_order import anneal_propagation_order, has_long_chains
@@ -9,6 +10,7 @@ from pmu_cp.search.params import WORK_A_SECOND
 from pmu_cp.search.run import Run
 from pmu_cp.search.space.reduction import reduce_sites
 from pmu_cp.search.space.space import Space
+from pmu_cp.search.space.stages import Stages
 
 _ENDLESS = 2**60
 _MOST_WORK = 250_000_000
@@ -44,13 +46,18 @@ def improve(
         and (best := anneal_propagation_order(space, chosen, work)) is not None
     ):
         return best
+    if space.problem.budget is not None and not has_duties(space.problem):
+        return _heaviest(space, chosen, work, gently)
     cheapest = LeastCostSearch(space, chosen)
     cheapest.search(work)
     start, budget = cheapest.best, space.problem.budget
     if start is None or budget is None:
         return start
-    if space.cost(start) > budget:
-        return None
-    heaviest = MostWeightSearch(space, start)
+    return _heaviest(space, start, work, gently) if space.cost(start) <= budget else None
+
+
+def _heaviest(space: Space, start: Collection[int], work: int, gently: bool) -> set[int] | None:
+    heaviest = MostWeightSearch(Stages(space.run, space))
+    heaviest.start_from([{*start, *space.certain}])
     heaviest.search(work, gently)
-    return heaviest.best
+    return heaviest.best and heaviest.best[0]

@@ -25,6 +25,8 @@ class Separator:
         self._thresholds = cycle(_THRESHOLDS)
         space, run = self._space, self._space.run
         self._light = LightForts(space.net, run.seed, run.poll) if space.has_light_forts else None
+        self._claims, self._needs, self._starts, self._pmus = (array("i") for _ in range(4))
+        self._done_without: set[tuple[int, int]] = set()
 
     def separate(self, values: Floats, margin: float) -> None:
         encoding, problem = self._encoding, self._space.problem
@@ -33,6 +35,31 @@ class Separator:
             encoding.pairing.separate(_fixed_point(values), margin)
         if problem.has_events or self._light or problem.depth is not None:
             self._write_missed_forts(values, margin)
+        if encoding.claims_on_several:
+            self._do_without_one(
+                np.pad(values, (0, len(encoding.model.costs) - len(values))), margin
+            )
+
+    def _do_without_one(self, values: Floats, margin: float) -> None:
+        """Where a claim needs k PMUs, it needs k - 1 besides any one. Without these rows, a lone
+        PMU earns 1/k of all that it sees.
+        """
+        encoding, rows = self._encoding, self._encoding.claims_on_several
+        for claim, need, pmus in rows[len(self._claims) :]:
+            self._claims.append(claim)
+            self._needs.append(need)
+            self._starts.append(len(self._pmus))
+            self._pmus.extend(pmus)
+        shares, starts = values[np.array(self._pmus)], np.array(self._starts)
+        others = np.add.reduceat(shares, starts) - np.maximum.reduceat(shares, starts)
+        excess = values[np.array(self._claims)] - others / (np.array(self._needs) - 1)
+        for row in self._space.run.polling(np.flatnonzero(excess > margin).tolist()):
+            claim, need, pmus = rows[row]
+            largest = max(pmus, key=values.__getitem__)
+            if (row, largest) not in self._done_without:
+                self._done_without.add((row, largest))
+                encoding.ask_for_several(need - 1, [p for p in pmus if p != largest], -claim)
+                encoding.model.mark_cut()
 
     def _write_missed_forts(self, values: Floats, margin: float) -> None:
         """A fort that the rounded solution misses is seen into only by sites of small value."""

@@ -133,8 +133,9 @@ class StageMaster(Master):
     def _pay(self) -> None:
         spending: dict[int, int] = {}
         for stage, bought in zip(self.run.problem.stages, self.bought):
-            spending |= {variable: self.sites.cost[site] for site, variable in bought.items()}
-            self.model.at_most(stage.budget, spending)
+            own = {variable: self.sites.cost[site] for site, variable in bought.items()}
+            spending = spending | own if self.run.problem.scenario.carry_over else own
+            self.model.at_most(stage.allowance, spending)
             for pmu in (pmu for here in self.sites.at for pmu in here):
                 for visit in self.stages.visit(pmu):
                     self.model.any_of([-bought[pmu], bought[visit]])

@@ -5,8 +5,8 @@ from functools import cached_property
 from itertools import chain
 
 from pmu_cp.problem.events import Case, Event
-from pmu_cp.problem.model import Unit
-from pmu_cp.problem.rows import holds_throughout
+from pmu_cp.problem.model import Demand, Unit
+from pmu_cp.problem.rows import Row, holds_throughout
 from pmu_cp.problem.sites import Sites
 from pmu_cp.search.kernel.observation.audit import Audit, Found
 from pmu_cp.search.kernel.observation.coverage import Coverage
@@ -17,26 +17,23 @@ from pmu_cp.search.space.network import build_audit
 
 
 class Space:
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: Run, sites: Sites | None = None) -> None:
+        """`sites` are those of another stage of the same roll-out."""
         self.run = run
         self.problem = run.problem
-        self.sites = Sites(run.problem)
+        self.sites = Sites(run.problem) if sites is None else sites
         run.poll()
         self._audits = [
             (events, build_audit(self.sites, events, run))
             for case, events in self.problem.events.items()
-            if case.required is None or not self.problem.is_interim
+            if case.required is None or self.problem.interim is None
         ]
         self.events, audit = self._audits[0]
         """Those of the grid as it is. The first takes only PMUs, perhaps none."""
         self.coverage = audit.coverage
         self.net = audit.coverage.net
-        asked = (row for each in self.problem.requirements for row in each.rows(self.sites))
-        self.rows = [
-            row
-            for row in run.polling(chain(self.sites.need_rows(), asked))
-            if row[1] > 0 and (holds_throughout(row) or not self.problem.is_interim)
-        ]
+        rows = chain(self.sites.need_rows(), *map(self._rows_due, self.problem.requirements))
+        self.rows = [row for row in run.polling(rows) if row[1] > 0]
         """All conditions on the sites but the budget and the wiring of each PMU."""
         self.certain = set(self.sites.installed)
         """Sites that every placement worth a look has."""
@@ -141,6 +138,13 @@ class Space:
 
     def units(self, chosen: Collection[int]) -> list[Unit]:
         return self.sites.units(self._filled(chosen))
+
+    def _rows_due(self, demand: Demand) -> Iterable[Row]:
+        rows, stage = demand.rows(self.sites), self.problem.interim
+        if stage is None:
+            return rows
+        due = demand.due_by(stage)
+        return chain(filter(holds_throughout, rows), due.rows(self.sites) if due else ())
 
     def _filled(self, chosen: Collection[int]) -> Collection[int]:
         """The spare channels of devices are wired too."""

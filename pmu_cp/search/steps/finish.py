@@ -3,21 +3,13 @@
 from pmu_cp.search.heuristics.partial import PartialPlacement
 from pmu_cp.search.masters.master import Master
 from pmu_cp.search.space.space import Space
-from pmu_cp.search.space.stages import Stages
 from pmu_cp.search.steps.repair import repair
 
 
-def shed_idle_pmus(space: Space | Stages) -> None:
+def shed_idle_pmus(space: Space) -> None:
     """Money to spare, or a free site, lets an optimum hold PMUs that observe nothing more."""
     run, sites = space.run, space.sites
     if run.best is None or run.problem.prefer_redundancy:
-        return
-    if isinstance(space, Stages):
-        for unit in reversed(run.best):
-            if not unit.installed and unit in (plan := list(run.best)):
-                plan.remove(unit)
-                if space.is_valid(purchases := space.purchases(plan)):
-                    space.offer(purchases)
         return
     partial = PartialPlacement(space, sites.chosen(run.best))
     if idle := [site for site in partial.chosen if run.problem.maximises or not sites.cost[site]]:

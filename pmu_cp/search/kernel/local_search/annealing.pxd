@@ -1,45 +1,41 @@
 cimport cython
-from pmu_cp.search.kernel.local_search.choices cimport Choices
-from pmu_cp.search.kernel.buffers cimport Rng, Incidence, Marks, Stack
-from pmu_cp.search.kernel.local_search.row_scores cimport RowScores
-from pmu_cp.search.kernel.observation.network cimport Network
+from pmu_cp.search.kernel.buffers cimport Rng, Stack
+from pmu_cp.search.kernel.local_search.moves cimport Moves
+from pmu_cp.search.kernel.local_search.schedule cimport Schedule
 
 @cython.final
 cdef class Annealing:
-    cdef Choices choices
-    cdef RowScores scores
-    cdef Network net
-    cdef Incidence neighbours
+    cdef Moves moves
+    cdef Schedule schedule
     cdef Rng rng
     cdef object poll
-    cdef long long budget
-    cdef readonly long long value
-    cdef bint pairs
-    cdef int soft_broken
-    cdef long long[::1] luck
-    cdef int[::1] faults, position
-    cdef Stack staked, first, last, taken, move, unkept
-    cdef Marks is_unkept
-    cpdef void stake(self, int row, buses)
-    cpdef list claimed(self)
-    @cython.locals(best="long long", best_spent="long long", value="long long", spent="long long",
-                   step="long long", excess="long long", breaches=int, is_better=bint,
-                   heat=double, slack=double, lowest_price=double)
-    cpdef bint anneal(self, long long work, double hot, double cold, double price) except -1
-    @cython.locals(old=int, twice=bint)
-    cdef void _propose(self) noexcept
-    cdef int _near(self, int option) noexcept
-    cdef int _any(self, Incidence lists, int i, int otherwise) noexcept
-    cdef void _take(self, int option) noexcept
-    cdef void _change(self, int option) noexcept
-    cdef void _undo(self) noexcept
-    cdef void _flip(self, int option) noexcept
-    cdef void _count_row(self, int row, int change) noexcept
-    cdef void _count_bus(self, int bus, int change) noexcept
-    cdef void _show(self)
-    cdef int _breaches_rows(self) noexcept
-    cdef int _breaches(self) noexcept
-    cdef void _recount(self) noexcept
-    cdef void _pad(self, int rows) noexcept
-    cdef void _keep(self) noexcept
-    cdef void _return_to_kept(self)
+    cdef int stages, breaches
+    cdef bint carries_over
+    cdef long long value
+    cdef double lowest
+    cdef readonly double[::1] penalty
+    cdef long long[::1] budget, luck, excess, owed
+    cdef Stack standing
+    @cython.locals(started="long long", last="long long", heat=double)
+    cpdef void anneal(self, long long work, double hot, double cold, double pace)
+    @cython.locals(until="long long", last="long long", best="long long", best_spent="long long",
+                   spent="long long", step="long long", pace=double, rise=double)
+    cpdef bint settle(self, long long work, long long patience, double heat) except -1
+    @cython.locals(purchase=int, channel=int, value="long long", spent="long long")
+    cpdef void shed(self)
+    cdef bint _stands(self, long long value, int breaches, int mark) except -1
+    cdef void _begin(self)
+    @cython.locals(gain=double, slack=double)
+    cdef void _step(self, double heat)
+    cdef void _mend_standing(self)
+    @cython.locals(found=int, stage=int, own=int)
+    cdef bint _mend_latest(self) except -1
+    @cython.locals(spent="long long", rise=double)
+    cdef double _overspending(self) noexcept
+    cdef void _take(self) noexcept
+    @cython.locals(owed="long long")
+    cdef bint _is_overspent(self) noexcept
+    @cython.locals(spent="long long")
+    cdef long long _spent(self) noexcept
+    @cython.locals(higher=double)
+    cdef void _adapt(self, double rise, double fall) noexcept
