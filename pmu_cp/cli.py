@@ -1,6 +1,7 @@
 """The `pmucp` command."""
 
 import io
+import os
 import pkgutil
 import sys
 from importlib import import_module
@@ -14,6 +15,7 @@ from pmu_cp.commands.usage import Command
 from pmu_cp.errors import InputError, InternalError, unexpected
 from pmu_cp.reports.terminal.console import complain
 from pmu_cp.search.kernel import WHY_INTERPRETED
+from pmu_cp.system.tasks import are_tasks_left
 from pmu_cp.version import __version__
 
 _FIRST_IN_HELP = ("solve", "check", "info")
@@ -60,6 +62,18 @@ _register_commands()
 
 
 def main() -> None:
+    try:
+        _run()
+    except SystemExit as ending:
+        if are_tasks_left() and isinstance(ending.code, int):
+            # A solver that would not stop is not waited for.
+            sys.stdout.flush()
+            sys.stderr.flush()
+            os._exit(ending.code)
+        raise
+
+
+def _run() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
@@ -71,6 +85,9 @@ def main() -> None:
     except InternalError as error:
         complain("Internal error", str(error))
         sys.exit(Exit.INTERNAL_ERROR)
+    except MemoryError:
+        complain("Error", "There is not enough memory for this. Use a machine with more.")
+        sys.exit(Exit.BAD_INPUT)
     except Exception as error:
         # Python's own status, 1, would say "infeasible".
         complain("Internal error", unexpected(error))

@@ -164,7 +164,7 @@ def _entry(
     found = sorted((value for value in values if value is not None), key=lambda v: sign * v)
     shown = results[values.index(found[0]) if found else 0]
     mean = statistics.mean(found) if found else None
-    stops = [r.stopped_by for r in results if r.stopped_by in ("interrupt", "time_limit")]
+    stops = [r.stopped_by for r in results if r.stopped_by in ("interrupt", "time_limit", "memory")]
     return Entry(
         engine=contender.engine,
         selector=contender.selector,

@@ -1,8 +1,9 @@
 """Solve a scenario, and let the checker judge the answer."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
+import time
+from collections.abc import Callable, Mapping
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from datetime import date
 from functools import cache, partial
@@ -13,12 +14,12 @@ from pmu_cp.api.infeasibility import why_infeasible
 from pmu_cp.api.inheriting import inherit, seal
 from pmu_cp.api.keeping import kept_note
 from pmu_cp.api.least_cost import has_least_cost, is_near_enough, least_cost, seconds_held_back
+from pmu_cp.api.referee import Referee
 from pmu_cp.api.result import GridSummary, Result, Status, gap
 from pmu_cp.checker.idle import idle_warnings
-from pmu_cp.checker.judgement import Judgement, judge
 from pmu_cp.checker.verdict import stage_summaries
 from pmu_cp.errors import InputError, InternalError
-from pmu_cp.problem.model import Problem, Unit
+from pmu_cp.problem.model import Problem
 from pmu_cp.problem.pmus import named
 from pmu_cp.problem.resolve import resolve, stored_scenario
 from pmu_cp.scenario.spec import Scenario
@@ -31,7 +32,7 @@ from pmu_cp.search.supervisor import supervise
 from pmu_cp.system.memory import fewer_collections
 
 _LARGE_GRID = 5000
-_LONG_SOLVE = 15
+_LONG_SOLVE = 3
 """Seconds after which a user may well press Ctrl-C."""
 
 
@@ -57,12 +58,15 @@ def solve(scenario: Scenario, *, alternatives: int = 1, progress: Observer | Non
     `alternatives` asks for that many distinct optimal placements in all. `progress` is called
     about ten times a second.
     """
+    started = time.perf_counter()
+    problem = resolve(scenario)
     return solve_problem(
-        resolve(scenario),
+        problem,
         alternatives=alternatives,
         progress=progress,
         with_least_cost=True,
         with_seal=True,
+        started=started,
     )
 
 
@@ -77,21 +81,24 @@ def solve_problem(
     with_seal: bool = False,
     assessing: bool = True,
     params: Params | None = None,
+    started: float | None = None,
 ) -> Result:
     """`knowledge` starts the search off, and receives what it learns. Without `assessing`, the
     result has no `accuracy`. `with_seal` is for a problem that is as `resolve` made it: it may take
-    over the bound of `start_from`, and pass on its own.
+    over the bound of `start_from`, and pass on its own. The time limit counts from `started`, a
+    time of `perf_counter`.
     """
     if alternatives < 1:
         raise InputError(f"alternatives: {alternatives} is too few. Ask for 1 or more.")
     engine = choose_engine(problem, alternatives)
     # On a large grid this is too slow to come before the first placement, or after the limit.
     describe = cache(lambda: (summarise(problem), stored_scenario(problem)))
-    time_limit = problem.scenario.solver.time_limit or math.inf
     run = Run(problem, alternatives, knowledge, params)
     if with_seal:
         inherit(run)
     start = None if problem.start is None else Start(run, problem.start)
+    referee = Referee(run, 0 if started is None else run.started - started, assessing)
+    time_limit = referee.seconds
     shown = partial(_shown, run)
 
     def owes_least_cost() -> bool:
@@ -99,39 +106,50 @@ def solve_problem(
 
     def seconds_left() -> float:
         """Until the time that the least cost needs."""
-        is_owed = run.best is not None and owes_least_cost() and not is_near_enough(run.least_cost)
-        return time_limit - run.seconds - (seconds_held_back(time_limit) if is_owed else 0)
+        is_owed = owes_least_cost() and not is_near_enough(run.least_cost)
+        held = seconds_held_back(time_limit) if is_owed and referee.value is not None else 0
+        return (run.deadline or math.inf) - time.perf_counter() - held
 
     def watch() -> None:
+        referee.tend()
+        value = referee.value
         if seconds_left() < (start.seconds_held_back() if start else 0):
             run.stop("time_limit")
-        left, enough = gap(run.value, run.bound), problem.scenario.solver.gap
+        left, enough = gap(value, run.bound), problem.scenario.solver.gap
         if left and enough and left <= enough:
             run.stop("gap")
         if progress is not None:
             progress(
                 Progress(
                     seconds=run.seconds,
-                    objective=shown(run.value),
+                    objective=shown(value),
                     bound=shown(run.bound),
                     step=run.log.step,
                     seconds_since_gain=run.log.seconds_since_gain,
                 )
             )
-        if run.best is not None and run.seconds > min(time_limit / 2, _LONG_SOLVE):
+        if (
+            value is not None
+            and not referee.is_busy
+            and run.seconds > min(time_limit / 2, _LONG_SOLVE)
+        ):
             describe()
 
-    try:
-        supervise(start.before(engine) if start else engine, run, watch)
-        if start and run.best is not None:
-            start.finish(seconds_left(), watch)
-            run.notes.append(kept_note(problem, start.plan, run.best, start.is_closest))
-    except InternalError as error:
-        # No proof outlives a failure, but a placement stands on the checker's word alone.
-        run.bound, run.infeasible, run.alternatives, run.stopped_by = None, False, [], "error"
-        with suppress(InternalError):
-            error.result = run.best and _result(run, describe, assessing)
-        raise
+    with closing(referee):
+        try:
+            supervise(start.before(engine) if start else engine, run, watch)
+            if start and run.best is not None:
+                start.finish(seconds_left(), watch)
+        except InternalError as error:
+            # No proof outlives a failure, but a placement stands on the checker's word alone.
+            run.bound, run.infeasible, run.alternatives, run.stopped_by = None, False, [], "error"
+            with suppress(InternalError):
+                referee.confirm()
+                error.result = run.best and _result(referee, describe)
+            raise
+        referee.confirm()
+    if start and run.best is not None:
+        run.notes.append(kept_note(problem, start.plan, run.best, start.is_closest))
     if run.best is not None and owes_least_cost() and _stopped_by(run) != "interrupt":
         with run.log.turn("least_cost"):
             solver, left = partial(solve_problem, assessing=False), time_limit - run.seconds
@@ -140,23 +158,27 @@ def solve_problem(
             )
     if with_seal:
         seal(run, describe()[1])
-    return _result(run, describe, assessing)
+    return _result(referee, describe)
 
 
 def _result(
-    run: Run, describe: Callable[[], tuple[GridSummary, Mapping[str, Any]]], assessing: bool
+    referee: Referee, describe: Callable[[], tuple[GridSummary, Mapping[str, Any]]]
 ) -> Result:
+    run, judgement = referee.run, referee.checked and referee.checked.judgement
     problem, shown = run.problem, partial(_shown, run)
-    with run.log.turn("check"):
-        judgement = _confirm(run)
     if run.infeasible and run.reason is None:
-        run.reason = why_infeasible(run)
+        try:
+            run.reason = referee.in_time(partial(why_infeasible, run))
+        except (TimeoutError, KeyboardInterrupt, MemoryError):
+            run.reason = "The search proved that, but was stopped before it had found the cause."
     run.knowledge.placement = run.best or run.knowledge.placement
     unobserved = sorted(judgement.unobserved) if judgement else []
     idle = idle_warnings(judgement.observation) if judgement else ()
     seconds = run.seconds
     summary, stored = describe()
-    accuracy = accuracy_of(judgement, run.notes) if judgement and assessing else None
+    accuracy = None
+    if judgement and referee.is_assessing:
+        accuracy = accuracy_of(judgement, run.notes, referee.in_time)
     return Result(
         status=_status(run),
         objective=shown(run.value),
@@ -228,10 +250,15 @@ def _stopped_by(run: Run) -> str:
 
 
 def _unfinished_business(run: Run) -> list[str]:
-    if run.finished or run.best is None:
+    if run.finished:
         return []
+    notes = []
+    if run.stopped_by == "memory":
+        notes.append(run.refusal or "The search was stopped because the memory was nearly full.")
+    if run.best is None:
+        return notes
     is_open = run.closed and run.problem.prefer_redundancy
-    notes = ["The greatest redundancy is not proven."] if is_open else []
+    notes += ["The greatest redundancy is not proven."] if is_open else []
     return notes + _missing_alternatives(run)
 
 
@@ -239,9 +266,11 @@ def _missing_alternatives(run: Run) -> list[str]:
     found = 1 + len(run.alternatives)
     if found >= run.wanted:
         return []
-    why = {"time_limit": "Time ran out", "gap": "The search stopped at its gap"}.get(
-        run.stopped_by or "", "The search was interrupted"
-    )
+    why = {
+        "time_limit": "Time ran out",
+        "memory": "Memory ran out",
+        "gap": "The search stopped at its gap",
+    }.get(run.stopped_by or "", "The search was interrupted")
     if not run.closed:
         return [f"{why} before the optimum was proven, so no alternatives are listed."]
     return [
@@ -257,39 +286,3 @@ def slow_kernel_warning(problem: Problem) -> list[str]:
         f"The kernel runs interpreted, because {WHY_INTERPRETED}. "
         "Install pmucp with a C compiler present to solve large grids faster."
     ]
-
-
-def _confirm(run: Run) -> Judgement | None:
-    """Hold all that the search claims against the definitions."""
-    if run.best is None or run.value is None:
-        return None
-    sign = -1 if run.problem.maximises else 1
-    if run.infeasible:
-        raise _disagreement("a placement was found for a problem proven infeasible")
-    if run.bound is not None and sign * run.bound > sign * run.value:
-        raise _disagreement(f"the objective {run.value} beats the proven bound {run.bound}")
-    judgements = [_judged(run, units, run.value) for units in (run.best, *run.alternatives)]
-    return judgements[0]
-
-
-def _judged(run: Run, units: Sequence[Unit], value: float) -> Judgement:
-    problem = run.problem
-    judgement = judge(problem, units)
-    if judgement.faults:
-        raise _disagreement(" ".join(judgement.faults))
-    if problem.goal == "max-information":
-        from pmu_cp.checker.information import information
-
-        agrees = math.isclose(information(problem, units).nats, value, rel_tol=1e-5, abs_tol=1e-6)
-    else:
-        agrees = judgement.objective == value
-    if not agrees or (problem.prefer_redundancy and judgement.redundancy != run.tie_break):
-        raise _disagreement(f"the checker does not confirm the objective {value}")
-    return judgement
-
-
-def _disagreement(detail: str) -> InternalError:
-    return InternalError(
-        f"The search and the checker disagree: {detail.rstrip('.')}. No answer is given. "
-        "This is a bug in pmucp; please report it with the scenario."
-    )

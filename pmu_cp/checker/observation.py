@@ -154,6 +154,8 @@ class Observation:
         """The buses that the loss of a line touches, or that make up for it; None if it darkens
         any. Lines whose reaches do not meet can be lost together as safely as one by one.
         """
+        if line not in self.relied_on:
+            return set(self.problem.grid.ends[line])
         aftermath = self.after(Event(lines=frozenset([line])))
         if aftermath.darkened:
             return None

@@ -1,5 +1,6 @@
 """`pmucp solve`."""
 
+import time
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -73,6 +74,7 @@ def command(
     """
     scenario = scenario_from(source, assignments, time_limit=time_limit, gap=gap, engine=engine)
     require_outputs(outputs or (), source, scenario)
+    started = time.perf_counter()
     problem = problem_from(scenario)
     knowledge = Knowledge(forts_only=certificate is not None)
     if certificate:
@@ -99,6 +101,7 @@ def command(
                 knowledge=knowledge,
                 with_least_cost=True,
                 with_seal=True,
+                started=started,
             )
     except InternalError as error:
         if not error.result:

@@ -15,6 +15,11 @@ class Atlas:
         self.grid = grid
 
     @cached_property
+    def lines_named(self) -> dict[object, tuple[int, ...]]:
+        """The names that have been looked up. A list of contingencies repeats each many times."""
+        return {}
+
+    @cached_property
     def incident(self) -> list[list[tuple[int, int]]]:
         """For each bus, its (line, far end) pairs."""
         return incident_lines(self.grid)

@@ -57,6 +57,8 @@ def _with_lists_read(spec: Spec, names: Names, within: str = "") -> dict[str, An
 
 
 def _entries(item: Any, names: Names, key: str, devices: list[BusId]) -> list[Any]:
+    if isinstance(item, Spec) and item._is_plain():
+        return [item]
     if isinstance(item, Spec) and not isinstance(item, PmuSpec):
         changes = _with_lists_read(item, names, key)
         return [item.model_copy(update=changes) if changes else item]

@@ -300,6 +300,12 @@ class Names:
 
     def line(self, name: Any, kind: Kind = "place") -> list[int]:
         """The circuits of (from, to[, circuit]) or of a label. An end may be a substation."""
+        key, known = (name if isinstance(name, tuple) else str(name), kind), self.atlas.lines_named
+        if (lines := known.get(key)) is None:
+            lines = known[key] = tuple(self._line(name, kind))
+        return list(lines)
+
+    def _line(self, name: Any, kind: Kind) -> list[int]:
         for a, b, *circuit in [name] if isinstance(name, tuple) else _readings(str(name)):
             pairs = product(self._end(a, kind), self._end(b, kind))
             lines = list(dict.fromkeys(n for p in pairs for n in self.atlas.circuits.get(p, ())))

@@ -27,7 +27,7 @@ from pmu_cp.readers.tables.columns import Account
 from pmu_cp.scenario.combinations import refuse_meaningless
 from pmu_cp.scenario.grid_spec import load_grid, stored_grid
 from pmu_cp.scenario.origin import Faults
-from pmu_cp.scenario.spec import Scenario
+from pmu_cp.scenario.spec import Scenario, stored_case
 from pmu_cp.system.memory import fewer_collections
 
 _ROOM_IN_A_LONG = 2**62
@@ -75,9 +75,10 @@ def resolve(scenario: Scenario) -> Problem:
 
 def stored_scenario(problem: Problem) -> dict[str, Any]:
     """The scenario as JSON data that stands alone: defaults filled in, tables read."""
-    scenario = problem.scenario
-    of_pmus = {"installed", "start_from"}
-    data = scenario.model_dump(mode="json", exclude={"grid", *of_pmus}, exclude_none=False)
+    scenario, known = problem.scenario, dict[Any, Any]()
+    of_pmus, bare = {"installed", "start_from"}, scenario.model_copy(update={"cases": []})
+    data = bare.model_dump(mode="json", exclude={"grid", *of_pmus}, exclude_none=False)
+    data["cases"] = [stored_case(case, known=known) for case in scenario.cases]
     pmus = scenario.model_dump(mode="json", include=of_pmus, exclude_defaults=True)
     grid = stored_grid(scenario.grid, problem.source)
     return {"version": scenario.version, "grid": grid, **data, "installed": [], **pmus}

@@ -28,6 +28,10 @@ class Spec(BaseModel):
 
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True, allow_inf_nan=False)
 
+    def _is_plain(self) -> bool:
+        """Whether it is sure to hold no condition and no file, so that a walk can pass it by."""
+        return False
+
 
 def _name(value: object) -> BusId:
     if isinstance(value, bool) or not isinstance(value, str | numbers.Real):

@@ -1,7 +1,8 @@
 """The `grid` key: a bundled name, a file, inline lines, or a live object."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -158,8 +159,10 @@ def missing_grid(path: Path) -> str:
     return f"{path}: there is no such file. Check the path, or use one of {listing(BUNDLED)}."
 
 
-def stored_grid(source: Any, grid: Grid) -> Any:
-    """The `grid` key as JSON data from which the same grid can be loaded again."""
+def stored_grid(source: Any, grid: Grid, known: dict[Bus | Line, Any] | None = None) -> Any:
+    """The `grid` key as JSON data from which the same grid can be loaded again. Cases that are
+    given the same `known` share the data of the buses and lines that they have in common.
+    """
     if is_bundled(source):
         return source.lower()
     if isinstance(source, str | Path):
@@ -170,15 +173,22 @@ def stored_grid(source: Any, grid: Grid) -> Any:
             key: str(value.resolve()) if isinstance(value, Path) else value
             for key, value in source.model_dump(exclude_none=True).items()
         }
-    return inline_grid(grid)
+    return inline_grid(grid, known)
 
 
-def inline_grid(grid: Grid) -> dict[str, Any]:
+def inline_grid(grid: Grid, known: dict[Bus | Line, Any] | None = None) -> dict[str, Any]:
     """A whole grid as the JSON data of an inline `grid` key."""
+
+    def each(items: Sequence[Any], store: Callable[[Any], Any]) -> list[Any]:
+        if known is not None:
+            with suppress(TypeError):  # A caller's own bus may hold a list.
+                return [known.get(item) or known.setdefault(item, store(item)) for item in items]
+        return list(map(store, items))
+
     stored: dict[str, Any] = {
         "name": grid.name,
-        "buses": [_stored_bus(bus) for bus in grid.buses],
-        "lines": [_stored_line(line) for line in grid.lines],
+        "buses": each(grid.buses, _stored_bus),
+        "lines": each(grid.lines, _stored_line),
     }
     stored |= {key: True for key in ("knows_transformers", "geographic") if getattr(grid, key)}
     if grid.same_place:

@@ -89,6 +89,9 @@ class Contingency(Spec):
             raise ValueError("this event takes nothing. Give its lines, its buses or both")
         return self
 
+    def _is_plain(self) -> bool:
+        return {*map(type, self.lines), *map(type, self.buses)} <= {tuple, int}
+
 
 class ContingencyFile(Spec):
     """A PSS/E .con file, a MATPOWER change table, or a table."""

@@ -98,9 +98,9 @@ Word = Annotated[str, ANY_CASE]
 Text = Annotated[str, BeforeValidator(lambda value: str(value) if type(value) is int else value)]
 
 
-def _stored_case(source: Any) -> Any:
+def stored_case(source: Any, *, known: dict[Any, Any] | None = None) -> Any:
     is_named = isinstance(source, str | Path | GridFile)
-    return stored_grid(source, Grid((), ()) if is_named else load_grid(source))
+    return stored_grid(source, Grid((), ()) if is_named else load_grid(source), known)
 
 
 class Measurements(Spec):
@@ -155,10 +155,12 @@ class Solver(Spec):
     time_limit: Annotated[PositiveAmount, BeforeValidator(seconds)] | None = Field(
         default=None,
         description="Stop with the best placement and its bound after so many seconds, or a time "
-        "such as 5m or 2h. It starts once the grid is read.",
+        "such as 5m or 2h. Reading the files counts, but leaves the search a second.",
     )
     workers: Positive | None = Field(
-        default=None, description="The most cores that a solve uses; by default all, up to 8."
+        default=None,
+        description="The most cores that a solve uses. By default all, up to 8, and fewer where "
+        "their processes would take over 2 GB together.",
     )
     seed: Count = Field(
         default=0,
@@ -263,7 +265,7 @@ class Scenario(Spec):
         default=[], description="The goal holds after each of these events, or those in a file."
     )
     cases: Annotated[
-        list[Annotated[GridSource, PlainSerializer(_stored_case, when_used="json")]],
+        list[Annotated[GridSource, PlainSerializer(stored_case, when_used="json")]],
         BeforeValidator(as_list),
     ] = Field(
         default=[],
@@ -391,11 +393,11 @@ class Scenario(Spec):
         )
 
     def _parts(self) -> Iterator[object]:
-        """Every value in the scenario, however deep, but for those inside a grid."""
+        """Every value in the scenario, however deep, but for those in a grid or a plain part."""
         parts: list[object] = [self]
         for part in parts:
             yield part
-            if isinstance(part, Spec) and not isinstance(part, InlineGrid):
+            if isinstance(part, Spec) and not (part._is_plain() or isinstance(part, InlineGrid)):
                 parts += vars(part).values()
             elif isinstance(part, list):
                 parts += part

@@ -196,7 +196,41 @@ class Keep:
 
 
 @dataclass(frozen=True)
+class Limits:
+    """Seconds on the clock, unless another unit is given."""
+
+    polling: float = 0.3
+    """After a stop, a step that has not polled by then is cancelled..."""
+    unwinding: float = 0.6
+    """...and one that has not ended by then is left behind."""
+    grace: float = 1.6
+    """From the time limit or Ctrl-C to the checked result."""
+    least_step: float = 0.2
+    """What the accuracy or a reason gets even after that, so that small grids never lack them."""
+    least_search: float = 1
+    """What is left of a time limit, however long the files took to read."""
+    patience: float = 1.5
+    """With no placement by then, a stopgap is built."""
+    slow_set_up: int = 150_000_000
+    """Bytes of sites, events and networks from which the stopgap comes before the search."""
+    first_check: float = 1
+    """A check during the search is given up after this, or a quarter of the time so far."""
+    checking_share: float = 0.1
+    """Of the time, for slow checks during the search. Ctrl-C loses what came after the last."""
+    accuracy_a_bus: float = 6e-5
+    accuracy_share: float = 0.15
+    """The most of a time limit that is kept for the accuracy, unless that was asked for."""
+    unwatched: float = 0.3
+    """A solve that ends sooner never looks at the memory."""
+    usual_buses: int = 25_000
+    """Beyond this, `patience` and `usual_memory` grow with the grid."""
+    usual_memory: int = 1_700_000_000
+    """Bytes. Workers that the user did not ask for are given up to stay within it."""
+
+
+@dataclass(frozen=True)
 class Params:
+    limits: Limits = field(default_factory=Limits)
     construct: Construct = field(default_factory=Construct)
     local_search: LocalSearch = field(default_factory=LocalSearch)
     roll_out: RollOut = field(default_factory=RollOut)

@@ -58,6 +58,17 @@ class Processes:
                 "A worker process ended without an answer. If memory ran out, lower solver.workers."
             ) from None
 
+    def sizes(self) -> list[int]:
+        """The memory that each takes, in bytes."""
+        from pmu_cp.system.headroom import used_bytes
+
+        return [used_bytes(worker.pid) for worker in self._workers]
+
+    def keep(self, count: int) -> None:
+        """End all but the first so many."""
+        while len(self._workers) > count:
+            self._workers.pop().close()
+
     def _send(self, messages: Sequence[bytes]) -> None:
         self._run.poll()
         for worker, message in zip(self._workers, messages):

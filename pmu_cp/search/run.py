@@ -114,6 +114,9 @@ class Run:
         self.details: dict[str, Any] = {}
         """Extra keys of the result."""
         self.stopped_by: str | None = None
+        self.stopped_at = math.inf
+        self.refusal: str | None = None
+        """Why the search was too large to begin."""
         self.settled = False
         self.finished = False
         """Whether the engine came to its own end."""
@@ -122,6 +125,10 @@ class Run:
         self.on_offer: Callable[[], None] = lambda: None
         """Called after each better placement."""
         self.parent: Run | None = None
+        self.awake = threading.Event()
+        """While it is clear, the search waits in `poll`."""
+        self.awake.set()
+        self._is_sealed = False
         self._lock = threading.RLock()
         self._interrupts: list[Callable[[], object]] = []
 
@@ -153,6 +160,8 @@ class Run:
     ) -> bool:
         """Keep a valid placement, installed PMUs included, if it is the best so far."""
         with self._lock:
+            if self._is_sealed:
+                return False
             gain = 0.0
             if self.value is not None:
                 gain = value - self.value if self.problem.maximises else self.value - value
@@ -173,6 +182,8 @@ class Run:
     def prove(self, bound: float, step: str | None = None) -> None:
         """Record that no placement is better than `bound`."""
         with self._lock:
+            if self._is_sealed:
+                return
             old, tighter = self.bound, min if self.problem.maximises else max
             self.bound = bound if old is None else tighter(old, bound)
             if old is not None and self.bound != old:
@@ -191,6 +202,10 @@ class Run:
         """Raise `Stopped` once it is time to stop. Call it every few milliseconds."""
         if self.parent is not None:
             self.parent.poll()
+        if not self.awake.is_set():
+            with self.log.paused():
+                while not (self.stopped_by or self.awake.wait(0.02)):
+                    pass
         if self.deadline is not None and time.perf_counter() >= self.deadline:
             self.stop("time_limit")
         if self.stopped_by:
@@ -207,8 +222,14 @@ class Run:
 
     def stop(self, why: str) -> None:
         """Ask the search to end. Repeat it until it does: a solver may have been just starting."""
+        self.stopped_at = min(self.stopped_at, time.perf_counter())
         self.stopped_by = self.stopped_by or why
         self._wake()
+
+    def seal(self) -> None:
+        """Take no more placements or bounds, from a search that would not stop."""
+        with self._lock:
+            self._is_sealed = True
 
     def settle(self) -> None:
         """Have `poll` raise `Settled`: a worker has closed the gap."""

@@ -9,6 +9,7 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import partial
+from itertools import accumulate
 from typing import NamedTuple
 
 from pmu_cp.errors import InternalError, counted, unexpected
@@ -85,7 +86,7 @@ class Workers:
         self.mailbox = Mailbox(run)
         self._run, self._cores = run, run.workers
         self._count = 0
-        self._is_resting = False
+        self._is_resting = self._was_small = False
         self._over = threading.Event()
         self._errand = Run(run.problem)
         self._errand.deadline = None
@@ -140,7 +141,7 @@ class Workers:
                 if not self._over.wait(delay):
                     run.log.say(why, "workers")
                     self._exchange(task)
-        except (WorkerLost, OSError) as loss:
+        except (WorkerLost, OSError, MemoryError) as loss:
             cause = loss if isinstance(loss, OSError) else "perhaps for lack of memory"
             run.notes.append(f"A worker process was lost ({cause}). The solve went on without it.")
             run.log.say(run.notes[-1], "workers")
@@ -153,17 +154,23 @@ class Workers:
 
     def _exchange(self, task: Task) -> None:
         from pmu_cp.search.processes import Processes
+        from pmu_cp.system.headroom import used_bytes
 
-        run, mailbox, count = self._run, self.mailbox, self._count
+        run, mailbox = self._run, self.mailbox
         service = partial(_service, task, run.wanted, run.knowledge.forts_only, run.params)
-        with Processes(self._errand, service, count) as processes:
+        if not self._keep(self._affordable([used_bytes()] * self._count, are_running=False)):
+            return
+        with Processes(self._errand, service, self._count) as processes:
             heard: list[News] = []
             while not run.is_solved and mailbox.failure is None:
+                if not self._keep(self._affordable(processes.sizes(), are_running=True)):
+                    return
+                processes.keep(self._count)
                 own = mailbox.tell()
                 heard = processes.ask(
                     [
                         (i, self._is_resting, [own, *heard[:i], *heard[i + 1 :]])
-                        for i in range(count)
+                        for i in range(self._count)
                     ]
                 )
                 for news in heard:
@@ -174,29 +181,37 @@ class Workers:
                 if not run.is_solved and self._over.wait(_SECONDS_BETWEEN_NEWS):
                     return
 
+    def _affordable(self, sizes: Sequence[int], are_running: bool) -> int:
+        """How many workers of these sizes, in bytes, fit beside the search."""
+        from pmu_cp.system.headroom import reserve_bytes, spare_bytes, used_bytes
+
+        problem, params = self._run.problem, self._run.params.limits
+        room: float = spare_bytes() - 2 * reserve_bytes() + (sum(sizes) if are_running else 0)
+        usual = params.usual_memory * max(1, problem.bus_count / params.usual_buses) - used_bytes()
+        self._was_small |= usual > 0
+        # In a program that is larger than that anyway, only the machine's memory counts.
+        if not problem.scenario.solver.workers and self._was_small:
+            room = min(room, usual)
+        return sum(total <= room for total in accumulate(sizes))
+
+    def _keep(self, count: int) -> int:
+        if count < self._count:
+            given_up = counted(self._count - count, "process")
+            self._run.log.say(f"{given_up} given up, to save memory", "workers")
+            self._lend(count)
+        return count
+
 
 def _credit(step: str | None) -> str:
     return f"{step or 'set-up'} (worker)"
-
-
-class _WorkerRun(Run):
-    """It waits in `poll` while its core is lent back."""
-
-    awake: threading.Event
-
-    def poll(self) -> None:
-        if not self.awake.is_set():
-            with self.log.paused():
-                self.awake.wait()
-        super().poll()
 
 
 def _service(
     task: Task, wanted: int, forts_only: bool, params: Params, problem: Problem
 ) -> Callable[[int, bool, list[News]], News]:
     """In a worker process."""
-    run = _WorkerRun(problem, wanted, Knowledge(forts_only=forts_only), params)
-    run.workers, run.awake = 1, threading.Event()
+    run = Run(problem, wanted, Knowledge(forts_only=forts_only), params)
+    run.workers = 1
     mailbox = Mailbox(run)
     threads: list[threading.Thread] = []
 

@@ -11,7 +11,12 @@ from pmu_cp.reports.terminal.console import aligned, show_facts
 from pmu_cp.reports.wording.assumptions import assumptions, heading
 from pmu_cp.reports.wording.outcome import number
 
-_STOPS = {"time_limit": "time limit", "gap": "gap reached", "interrupt": "interrupted"}
+_STOPS = {
+    "time_limit": "time limit",
+    "gap": "gap reached",
+    "interrupt": "interrupted",
+    "memory": "out of memory",
+}
 _CSV = ("engine", "selector", "exact", "status", "stopped_by", "best", "mean", "worst", "gap")
 
 

@@ -15,6 +15,7 @@ STOPS = {
     "time_limit": "stopped by the time limit",
     "gap": "stopped at the gap that was asked for",
     "interrupt": "interrupted",
+    "memory": "stopped for lack of memory",
     "heuristic": "a heuristic's answer",
 }
 

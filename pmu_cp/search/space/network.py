@@ -1,26 +1,24 @@
 """Translate a case and its events into the kernel's terms."""
 
-from collections import ChainMap
-from collections.abc import Collection, Iterable, Iterator, Sequence
-from itertools import chain
+from collections.abc import Iterable, Sequence
 
 from pmu_cp.problem.events import Event
-from pmu_cp.problem.sites import Sites
 from pmu_cp.search.kernel.observation.audit import Audit
 from pmu_cp.search.kernel.observation.coverage import Coverage
 from pmu_cp.search.kernel.observation.groups import Groups
 from pmu_cp.search.kernel.observation.network import Network
 from pmu_cp.search.run import Run
+from pmu_cp.search.space.losses import Losses
 
 
-def build_audit(sites: Sites, events: Sequence[Event], run: Run) -> Audit:
+def build_audit(losses: Losses, events: Sequence[Event], run: Run) -> Audit:
     """The events are all those of one case."""
-    problem, case = sites.problem, events[0].case
+    problem, case = losses.sites.problem, events[0].case
     if not problem.dark_group or case.required is not None:
-        coverage = Coverage(_network(sites, events, problem.required_in(case), run))
+        coverage = Coverage(_network(losses, events, problem.required_in(case)))
         return Audit(coverage, None, run.seed, run.poll)
     # No one bus has to be observed, so the network requires none.
-    coverage = Coverage(_network(sites, events, (), run))
+    coverage = Coverage(_network(losses, events, ()))
     counts = problem.required_in(case)
     links = [
         [far for far in around if far in counts] if bus in counts else []
@@ -43,31 +41,14 @@ def build_audit(sites: Sites, events: Sequence[Event], run: Run) -> Audit:
     return Audit(coverage, groups, run.seed, run.poll)
 
 
-def _network(sites: Sites, events: Sequence[Event], required: Iterable[int], run: Run) -> Network:
-    problem, case, depth = sites.problem, events[0].case, sites.problem.depth
+def _network(losses: Losses, events: Sequence[Event], required: Iterable[int]) -> Network:
+    sites, case = losses.sites, events[0].case
+    problem, depth = sites.problem, sites.problem.depth
     neighbours = problem.neighbours_in(case)
     centres = [bus for bus in sorted(problem.balanced_in(case)) if neighbours[bus]]
     flows = sorted(set(problem.flow_meters) - case.lines) if case.has_meters else []
-    own = {bus: equation for equation, bus in enumerate(centres)}
-    metered = {line: equation for equation, line in enumerate(flows, len(centres))}
-
-    def lost_terms(lines: Collection[int], out: Collection[int]) -> Iterator[tuple[int, int]]:
-        for line in lines:
-            a, b = problem.grid.ends[line]
-            for bus, far in ((a, b), (b, a)):
-                if line in metered:
-                    yield metered[line], bus
-                if bus in own and all(circuit in out for circuit in problem.circuits[a, b]):
-                    yield own[bus], far
-                    if all(other in out for other, _ in problem.incident[bus]):
-                        yield own[bus], bus
-
-    sights, terms, lacking = [], [], dict.fromkeys(case.lines)
-    for event in run.polling(events):
-        lines = dict.fromkeys(line for line in event.lines if line not in case.lines)
-        out = ChainMap(lines, lacking) if case.lines else lines
-        sights.append([*chain(*dict.fromkeys(sites.lost_sights(lines, out)))])
-        terms.append([*chain(*dict.fromkeys(lost_terms(lines, out)))])
+    keys = [*centres, *(problem.bus_count + line for line in flows)]
+    sights, terms = losses.of(events, {key: equation for equation, key in enumerate(keys)})
     return Network(
         rule=problem.rule,
         # Each round that counts uses up an equation.

@@ -13,6 +13,8 @@ from pmu_cp.search.kernel.observation.coverage import Coverage
 from pmu_cp.search.kernel.observation.network import Network
 from pmu_cp.search.kernel.rows.store import RowStore
 from pmu_cp.search.run import Fort, Run
+from pmu_cp.search.sizes import require_room_for_sites
+from pmu_cp.search.space.losses import Losses
 from pmu_cp.search.space.network import build_audit
 
 
@@ -21,10 +23,13 @@ class Space:
         """`sites` are those of another stage of the same roll-out."""
         self.run = run
         self.problem = run.problem
+        require_room_for_sites(run.problem)
+        run.poll()
         self.sites = Sites(run.problem) if sites is None else sites
         run.poll()
+        losses = Losses(self.sites, run)
         self._audits = [
-            (events, build_audit(self.sites, events, run))
+            (events, build_audit(losses, events, run))
             for case, events in self.problem.events.items()
             if case.required is None or self.problem.interim is None
         ]

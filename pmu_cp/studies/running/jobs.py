@@ -50,7 +50,7 @@ class Outcome:
 
     @property
     def is_answer(self) -> bool:
-        return self.stopped_by not in (None, "interrupt")
+        return self.stopped_by not in (None, "interrupt", "memory")
 
 
 @dataclass(frozen=True, kw_only=True)
