@@ -40,6 +40,7 @@ nav:
       - tables.md
       - contingency-files.md
       - rules.md
+      - Accuracy: accuracy.md
       - results.md
       - pictures.md
       - certificates.md

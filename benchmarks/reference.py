@@ -1,4 +1,4 @@
-"""Prove every known optimum in `tests/data/optima.csv`."""
+"""Prove every known optimum in `tests/data/optima.csv` and `accuracy.csv`."""
 
 from itertools import groupby
 
@@ -9,7 +9,7 @@ from tests.support.data import references
 
 def main():
     row = table("Known optima", "Grid", "Rows", "Proven and equal", "Seconds in all", "Slowest")
-    rows = references()
+    rows = references() + references("accuracy")
     order = list(dict.fromkeys(known.grid for known in rows))
     rows.sort(key=lambda known: order.index(known.grid))
     for name, group in groupby(rows, key=lambda known: known.grid):

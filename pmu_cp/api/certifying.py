@@ -10,15 +10,21 @@ from typing import Any
 from pmu_cp.api.checking import placement
 from pmu_cp.api.result import Result
 from pmu_cp.api.solving import Observer, solve_problem
-from pmu_cp.checker.certificates.covering import Reduction
-from pmu_cp.checker.certificates.file import Certificate, NamedFort, load_certificate
+from pmu_cp.checker.certificates.covering import Program, Reduction
+from pmu_cp.checker.certificates.file import Certificate, load_certificate
 from pmu_cp.checker.certificates.forts import FortJudge
+from pmu_cp.checker.certificates.naming import (
+    looked_up_fort,
+    looked_up_vector,
+    named_fort,
+    named_vector,
+)
 from pmu_cp.checker.certificates.program import requirements
+from pmu_cp.checker.certificates.vectors import Vector, VectorJudge
 from pmu_cp.checker.judgement import judge
 from pmu_cp.checker.requirements import Fort
 from pmu_cp.errors import InputError, counted, listing
 from pmu_cp.problem.model import Problem
-from pmu_cp.problem.names import Names
 from pmu_cp.problem.requirements import settings_of
 from pmu_cp.problem.resolve import resolve
 from pmu_cp.scenario.fields import shown
@@ -28,7 +34,7 @@ from pmu_cp.search.engines import BACKENDS
 from pmu_cp.search.run import Knowledge
 from pmu_cp.system.files import require_writable, write_atomically
 
-_FORTS_NAMED = 5
+_FLAWS_NAMED = 5
 _LARGEST_COST = 10**9
 """In whole units. Beyond it, HiGHS's tolerances can exceed the least difference in cost."""
 
@@ -44,6 +50,7 @@ class Audit:
     bound: float | None
     proven_bound: float | None
     forts: int
+    vectors: int = 0
     seconds: float
 
     def to_dict(self) -> dict[str, Any]:
@@ -98,16 +105,21 @@ def _beyond_certificates(problem: Problem) -> Faults:
 
 
 def write_certificate(path: Path, problem: Problem, result: Result, knowledge: Knowledge) -> None:
-    """It keeps only the forts that the checker's own reductions leave standing."""
+    """It keeps only the forts and vectors that the checker's own reductions leave standing."""
     grid = problem.grid
     found = (
         Fort(frozenset(buses), frozenset(event.lines), frozenset(event.buses), event.case.number)
-        for event, buses, _ in knowledge.forts
+        for event, buses, _, witness in knowledge.forts
         # The checker counts direct sights by itself.
-        if event.case.has_meters
+        if event.case.has_meters and witness is None
     )
+    vectors = [
+        Vector(w.bus, w.values, w.voltages, w.currents, fort.event.case.number)
+        for fort in knowledge.forts
+        if (w := fort.witness)
+    ]
     forts = sorted(found, key=lambda fort: len(fort.buses))
-    essential = Reduction(requirements(problem, forts)).essential
+    essential = Reduction(requirements(problem, forts, vectors)).essential
     kept = sorted((f for i, f in enumerate(forts) if i in essential), key=lambda f: sorted(f.buses))
     certificate = Certificate.model_validate(
         {
@@ -117,7 +129,12 @@ def write_certificate(path: Path, problem: Problem, result: Result, knowledge: K
             "objective": result.objective,
             "bound": result.bound,
             "pmus": result.pmus,
-            "forts": [_named(problem, fort) for fort in kept],
+            "forts": [named_fort(problem, fort) for fort in kept],
+            "vectors": [
+                named_vector(problem, vector)
+                for i, vector in enumerate(vectors, len(forts))
+                if i in essential
+            ],
         }
     )
     write_atomically(path, certificate.text())
@@ -130,13 +147,17 @@ def audit(problem: Problem, path: Path, time_limit: float | None = None) -> Audi
     started = time.perf_counter()
     claim = load_certificate(path)
     forts: list[Fort] = []
+    vectors: list[Vector] = []
     proven = None
     faults = list(_other_problem(problem, claim))
     if not faults:
         forts, flaws = _confirmed_forts(problem, claim)
-        faults = [*_false_placement(problem, claim), *flaws]
+        vectors, more_flaws = _confirmed_vectors(problem, claim)
+        faults = [*_false_placement(problem, claim), *flaws, *more_flaws]
     if not faults:
-        proven, fault = _prove_again(problem, claim, forts, time_limit)
+        proven, fault = _prove_again(
+            problem, claim, requirements(problem, forts, vectors), time_limit
+        )
         faults = [fault] if fault else []
     if not faults and claim.checksum not in (None, claim.digest()):
         faults = ["The file was changed after it was written: its checksum does not match."]
@@ -148,6 +169,7 @@ def audit(problem: Problem, path: Path, time_limit: float | None = None) -> Audi
         bound=claim.bound,
         proven_bound=proven,
         forts=len(forts),
+        vectors=len(vectors),
         seconds=round(time.perf_counter() - started, 4),
     )
 
@@ -192,48 +214,41 @@ def _confirmed_forts(problem: Problem, claim: Certificate) -> tuple[list[Fort], 
     forts, flaws = [], []
     names, fort_judge = problem.names(), FortJudge(problem)
     for number, named in enumerate(claim.forts, 1):
-        fort = _looked_up(named, names)
+        fort = looked_up_fort(named, names)
         flaw = fort if isinstance(fort, str) else fort_judge.flaw(fort)
         if flaw:
             flaws.append(f"Fort {number} ({listing(named.buses, 8)}) is not a fort: {flaw}.")
         elif isinstance(fort, Fort):
             forts.append(fort)
-    if (more := len(flaws) - _FORTS_NAMED) > 0:
-        flaws[_FORTS_NAMED:] = [f"The same goes for {counted(more, 'more fort')}."]
-    return forts, flaws
+    return forts, _shortened(flaws, "fort")
 
 
-def _named(problem: Problem, fort: Fort) -> dict[str, Any]:
-    grid = problem.grid
-    lines = [grid.lines[line][:3] for line in sorted(fort.lines)]
-    return {
-        "buses": grid.ids(sorted(fort.buses)),
-        **({"outage": lines[0]} if len(lines) == 1 else {"outages": lines}),
-        "lost_buses": grid.ids(sorted(fort.lost)),
-        "case": fort.case,
-    }
+def _confirmed_vectors(problem: Problem, claim: Certificate) -> tuple[list[Vector], list[str]]:
+    vectors, flaws = [], []
+    names, vector_judge = problem.names(), VectorJudge(problem)
+    for number, named in enumerate(claim.vectors, 1):
+        vector = looked_up_vector(named, names)
+        flaw = vector if isinstance(vector, str) else vector_judge.flaw(vector)
+        if flaw:
+            flaws.append(f"Vector {number} (for bus {named.bus}) proves nothing: {flaw}.")
+        elif isinstance(vector, Vector):
+            vectors.append(vector)
+    return vectors, _shortened(flaws, "vector")
 
 
-def _looked_up(named: NamedFort, names: Names) -> Fort | str:
-    """Or what the grid lacks. A fort may hold star points, which no scenario can name."""
-    buses = {name: names.grid.find(name) for name in (*named.buses, *named.lost_buses)}
-    if unknown := [name for name, bus in buses.items() if bus is None]:
-        return f"the grid has no bus {listing(unknown)}"
-    outages = [named.outage, *named.outages] if named.outage else named.outages
-    lines = names.each("outage", outages, lines=True)
-    if lacking := [name for name, found in zip(outages, lines) if not found]:
-        return "the grid has no line {}-{}#{}".format(*lacking[0])
-    inside, lost = (frozenset(buses[n] or 0 for n in g) for g in (named.buses, named.lost_buses))
-    return Fort(inside, frozenset(found[0] for found in lines), lost, named.case)
+def _shortened(flaws: list[str], noun: str) -> list[str]:
+    if (more := len(flaws) - _FLAWS_NAMED) > 0:
+        return [*flaws[:_FLAWS_NAMED], f"The same goes for {counted(more, f'more {noun}')}."]
+    return flaws
 
 
 def _prove_again(
-    problem: Problem, claim: Certificate, forts: list[Fort], time_limit: float | None
+    problem: Problem, claim: Certificate, program: Program, time_limit: float | None
 ) -> tuple[float | None, str | None]:
     """(the bound that HiGHS proves, why that does not bear the claim out)."""
     from pmu_cp.checker.certificates.highs import prove  # Loads scipy.
 
-    whole, stopped = prove(requirements(problem, forts), time_limit)
+    whole, stopped = prove(program, time_limit)
     if whole == math.inf:
         wrong = claim.status != "infeasible"
         return None, "HiGHS finds no placement, though the certificate has one." if wrong else None

@@ -135,6 +135,8 @@ def _judge(problem: Problem, asked: Sequence[Definition], units: Sequence[Unit])
     unobserved: set[int] = set()
     failed = [failure for each in observations for failure in failures(each, asked, unobserved)]
 
+    unobserved.update(*(each.discounted(units) for each in asked))
+
     faults = list(broken_limits(problem, units))
     if dark := missed_in(own, asked):
         group = f", in groups of more than {problem.dark_group:,}" * bool(problem.dark_group)

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from pmu_cp.checker.discounts import newly_discounted
 from pmu_cp.checker.judgement import judge
 from pmu_cp.checker.omission import Darkening, Omissions
 from pmu_cp.checker.requirements import definitions, faults_without
@@ -31,7 +32,7 @@ class Need:
     event: str | None = None
     """The outage, contingency, case or loss of other PMUs in which it fails."""
     buses: tuple[BusId, ...] = ()
-    """The buses that go dark."""
+    """The buses that go dark, or over their limit of error."""
     lost: float | None = None
     """Under a budget: by how much the objective falls."""
 
@@ -59,7 +60,24 @@ def needs(problem: Problem, units: Sequence[Unit], groups: Groups) -> list[list[
     if problem.maximises:
         for own, more in zip(found, _under_a_budget(problem, units, groups, darkenings)):
             own += more
+    # A site without which the intact grid is not observed needs no such further reason.
+    others = [
+        frozenset() if any(n.key == "must_observe" and not n.event for n in own) else group
+        for own, group in zip(found, groups)
+    ]
+    for each in asked if problem.required else ():
+        for own, group, buses in zip(
+            found, groups, newly_discounted(each, units, others, _dark(darkenings))
+        ):
+            if buses := buses & problem.required:
+                rest = [unit for pmu, unit in enumerate(units) if pmu not in group]
+                text = each.why_discounted(rest, buses)
+                own.append(Need(key=each.key, text=text, buses=_visible(problem, set(buses))))
     return found
+
+
+def _dark(darkenings: Sequence[Sequence[Darkening]]) -> list[set[int]]:
+    return [{bus for each in each_site for bus in each.dark} for each_site in darkenings]
 
 
 def _darkenings(problem: Problem, units: Sequence[Unit], groups: Groups) -> list[list[Darkening]]:
@@ -83,26 +101,30 @@ def _under_a_budget(
 ) -> list[list[Need]]:
     """The weight that is lost; in a roll-out over all stages, with what fails in the early ones."""
     weights = problem.weights.whole
-    judgement = judge(problem, units)
+    asked = definitions(problem)
+    judgement = judge(problem, units, asked)
     found: list[list[Need]] = [[] for _ in groups]
     lost: list[list[int]] = [[] for _ in groups]
     unobserved = [stage.unobserved for stage in judgement.stages] or [judgement.unobserved]
     for number, dark_anyway in enumerate(unobserved):
         built = [p for p, unit in enumerate(units) if unit.installed or (unit.stage or 0) <= number]
-        darkenings = last
+        darkenings, so_far, early = last, units, groups
         if len(built) < len(units):
             position = {pmu: n for n, pmu in enumerate(built)}
             early = [frozenset(position[pmu] for pmu in g if pmu in position) for g in groups]
             so_far, name = [units[pmu] for pmu in built], problem.stages[number].name
             darkenings = _darkenings(problem, so_far, early)
-            for each in definitions(problem):
+            for each in asked:
                 for own, texts in zip(found, faults_without(each.interim_faults, so_far, early)):
                     own += [Need(key=each.key, text=f"in stage {name}, {text}") for text in texts]
             for own, missed in zip(found, _deadlines(problem, number, so_far, early, darkenings)):
                 own += missed
-        for buses, each_site in zip(lost, darkenings):
-            dark = {bus for each in each_site for bus in each.dark} - dark_anyway
-            buses += [bus for bus in dark if weights[bus]]
+        dark = _dark(darkenings)
+        for each in asked:
+            for gone, more in zip(dark, newly_discounted(each, so_far, early, dark)):
+                gone |= more
+        for buses, gone in zip(lost, dark):
+            buses += [bus for bus in gone - dark_anyway if weights[bus]]
     for own, buses in zip(found, lost):
         if buses:
             weight = problem.weights.shown(sum(weights[bus] for bus in buses))

@@ -15,7 +15,7 @@ from pmu_cp.grid import BusId, Grid
 from pmu_cp.problem.atlas import Atlas
 from pmu_cp.problem.events import Case, Event
 from pmu_cp.problem.names import Names
-from pmu_cp.problem.rows import Row
+from pmu_cp.problem.rows import Clock, Row, Separator
 from pmu_cp.scenario.earlier import Proof
 from pmu_cp.scenario.origin import Faults
 from pmu_cp.scenario.spec import Goal, Rule, Scenario
@@ -66,7 +66,7 @@ class Scaled:
         return int(exact) if exact.denominator == 1 else float(exact)
 
 
-Idea = Literal["certain sites", "pairs", "rows", "events", "limits on inference"]
+Idea = Literal["certain sites", "pairs", "rows", "events", "limits on inference", "cuts"]
 """What a method has to handle. The first two are special kinds of rows."""
 
 
@@ -105,6 +105,10 @@ class Demand:
     def due_by(self, stage: int) -> "Demand | None":
         """The part of it that has a deadline in this stage of a roll-out, or an earlier one."""
         return None
+
+    def separators(self, sites: Any, case: Case, clock: Clock) -> Iterable[Separator]:
+        """Its sources of cuts in one of the problem's cases."""
+        return ()
 
     def parts(self) -> "Mapping[str, Demand]":
         """The pieces that an infeasible scenario can be blamed on, by their names."""
@@ -216,7 +220,12 @@ class Problem:
     @cached_property
     def has_events(self) -> bool:
         """Whether it takes more to judge a placement than to count the intact grid's dark buses."""
-        return bool(self.dark_group) or self.events != {Case(): [Event()]}
+        return bool(self.dark_group) or self.has_cuts or self.events != {Case(): [Event()]}
+
+    @property
+    def has_cuts(self) -> bool:
+        """Whether some requirement finds rows of its own during the search."""
+        return any(each.idea == "cuts" for each in self.requirements)
 
     @property
     def event_count(self) -> int:

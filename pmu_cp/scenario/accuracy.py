@@ -50,7 +50,9 @@ def _as_limit(value: object) -> object:
 
 
 def _as_limits(value: object) -> object:
-    return [] if value is None or lowered(value) == "none" else as_list(value)
+    if value is None or lowered(value) == "none":
+        return []
+    return [_as_limit(value)] if isinstance(value, str | int | float) else as_list(value)
 
 
 ErrorLimits = Annotated[

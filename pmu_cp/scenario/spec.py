@@ -20,7 +20,7 @@ from pydantic import (
 )
 
 from pmu_cp.grid import Grid
-from pmu_cp.scenario.accuracy import Noise
+from pmu_cp.scenario.accuracy import ErrorLimits, Noise
 from pmu_cp.scenario.earlier import Installed, StartFrom
 from pmu_cp.scenario.fields import (
     ANY_CASE,
@@ -281,6 +281,11 @@ class Scenario(Spec):
     )
     dark_group: Count = Field(
         default=0, description="Required buses may stay dark in connected groups of this many."
+    )
+    max_error: ErrorLimits = Field(
+        default=[],
+        description="A bus counts only if the standard deviation of its estimated voltage is at "
+        "most this, as in 1%. A list of {buses, error} gives groups their own limits.",
     )
     noise: Noise = Field(default=Noise(), description="The standard errors of the measurements.")
     accuracy: bool | None = Field(

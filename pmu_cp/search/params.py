@@ -229,6 +229,14 @@ class Limits:
 
 
 @dataclass(frozen=True)
+class Remedies:
+    effort: float = 8
+    """For the side solve that takes remedies for cuts."""
+    always: bool = False
+    """True in that solve, whose bound therefore means nothing."""
+
+
+@dataclass(frozen=True)
 class Params:
     limits: Limits = field(default_factory=Limits)
     construct: Construct = field(default_factory=Construct)
@@ -242,6 +250,7 @@ class Params:
     cover: Cover = field(default_factory=Cover)
     maxsat: MaxSat = field(default_factory=MaxSat)
     keep: Keep = field(default_factory=Keep)
+    remedies: Remedies = field(default_factory=Remedies)
     fort_entries: int = 60
     """Beyond this, a fort's sites are written once, and its buses depend on one variable."""
     patterns: int = 250

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from pmu_cp.problem.events import Event
 from pmu_cp.problem.model import Problem, Unit
-from pmu_cp.problem.rows import Row
+from pmu_cp.problem.rows import Row, Witness
 from pmu_cp.search.log import Log
 from pmu_cp.search.params import Params
 from pmu_cp.system.worker import core_count
@@ -35,6 +35,8 @@ class Fort(NamedTuple):
     event: Event
     buses: tuple[int, ...]
     sites: tuple[int, ...]
+    witness: Witness | None = None
+    """For a certificate, where the buses are not dark but fail a requirement's `Cut`."""
 
     @property
     def need(self) -> int:
@@ -135,6 +137,7 @@ class Run:
     def child(self, problem: Problem, effort: float = math.inf) -> "Run":
         """A silent run for a side problem. It stops when this one does, and settles once it has
         spent `effort`. It has no deadline, since an anytime method would use up all the time.
+        Given this run's own problem, it passes its placements on.
         """
         own = Run(problem, params=self.params)
         own.parent, own.log, own.most_effort = self, Log(None), effort
@@ -171,6 +174,8 @@ class Run:
             self.best, self.value, self.tie_break = units, value, tie_break
             if is_news:
                 self.log.gained("placement", gain, step)
+            if self.parent is not None and self.parent.problem is self.problem:
+                self.parent.offer(units, value, tie_break)
         self.on_offer()
         return True
 

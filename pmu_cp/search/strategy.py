@@ -119,6 +119,7 @@ class Search:
                 self._reduce()
                 self._construct()
                 self._set_up = self.run.seconds
+                self._solve_with_remedies()
                 if why := self._why_relax():
                     if isinstance(self.space, Stages) and self._scheduler:
                         self._bound_stages(self.space, self._scheduler)
@@ -195,6 +196,17 @@ class Search:
     def _copies(self) -> int:
         """How many sites the model has, counting each stage's."""
         return len(self.space.sites) * (len(self.problem.stages) or 1)
+
+    def _solve_with_remedies(self) -> None:
+        """Cuts are long, and an optimum meets each with some site that hardly helps. Their remedies
+        lead to a placement in far fewer rounds, and most often to an optimal one.
+        """
+        params = self.params.remedies
+        if self.problem.has_cuts and self._is_lazy and not params.always:
+            own = self.run.child(self.problem, params.effort)
+            own.params = replace(self.params, remedies=replace(params, always=True))
+            why = "short rows in place of cuts, for a placement and no bound"
+            self.portfolio.take("remedies", lambda: Search(own).optimise(), why)
 
     def _why_relax(self) -> str | None:
         """Where a whole solve may never end, an LP narrows the gap first."""

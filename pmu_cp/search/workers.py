@@ -72,9 +72,9 @@ class Mailbox:
 
     def listen(self) -> None:
         for _ in range(len(self._arrived)):
-            event, buses, sites = self._arrived.popleft()
+            fort = self._arrived.popleft()
             if self.space is not None:
-                self.space.remember([(0, buses, sites)], [event])
+                self.space.keep([fort])
 
 
 Task = Callable[[Mailbox, int], None]

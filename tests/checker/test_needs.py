@@ -2,6 +2,7 @@
 
 import random
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -82,3 +83,17 @@ def test_under_max_information_a_site_is_needed_for_what_it_adds():
     problem, result = resolve(scenario), solve(scenario)
     ((need,),) = needs(problem, placement(problem, result.pmus), [frozenset([0])])
     assert abs(need.lost - result.objective) < 1e-6
+
+
+@pytest.mark.parametrize("keys", [{}, {"problem": "max-observe", "budget": 99}], ids=str)
+def test_a_site_that_only_max_error_needs_names_the_buses(keys):
+    problem = resolve(Scenario(grid="ieee57", max_error="0.2%", **keys))
+    units = [Unit(bus) for bus in range(57) if bus % 7 in (0, 2, 3)]
+    whole, groups = judge(problem, units), list(site_groups(units).values())
+    found = needs(problem, units, groups)
+    for group, own in zip(groups, found):
+        rest = judge(problem, [unit for pmu, unit in enumerate(units) if pmu not in group])
+        if keys or rest.missed == whole.missed:
+            named = {problem.grid.find(bus) for need in own for bus in need.buses}
+            assert named == rest.unobserved - whole.unobserved
+    assert keys or any("over max_error at bus" in need.text for own in found for need in own)

@@ -10,7 +10,7 @@ from pmu_cp import cli
 from tests.docs.examples import Block, require_shown, run_page, words
 from tests.support.data import ROOT
 
-GUIDES = ["tutorial", "changing", "python", "certificates", "heuristics", "information"]
+GUIDES = ["tutorial", "changing", "python", "certificates", "accuracy", "heuristics", "information"]
 PAGES = ["README.md", *(f"docs/{name}.md" for name in GUIDES)]
 
 

@@ -386,6 +386,11 @@ class Oracle:
         best = max(ranked, default=None)
         return best and (float(best[0]), best[1], ranked[best])
 
+    def _circuit(self, a, b, number):
+        """A result gives no number for a circuit that has no parallel one."""
+        ends = min(a, b), max(a, b)
+        return self.line((*ends, number)) if number else self.lines.index(ends)
+
     def from_result(self, pmus):
         """The `Pmu`s of pmucp's result in this module's form."""
         devices = {device["name"]: i for i, device in enumerate(self.get("devices", []))}
@@ -397,10 +402,8 @@ class Oracle:
                 place = self.line((*pmu.line, pmu.circuit))
             elif pmu.channels is not None:
                 near = tuple(pmu.buses or [pmu.bus] * len(pmu.channels))
-                named = zip(near, pmu.channels, pmu.circuits or [1] * len(near))
-                wired = tuple(
-                    None if a == b else self.line((*sorted((a, b)), c)) for a, b, c in named
-                )
+                named = zip(near, pmu.channels, pmu.circuits or [None] * len(near))
+                wired = tuple(None if a == b else self._circuit(a, b, c) for a, b, c in named)
             stage = pmu.stage and pmu.stage - 1
             converted.append(Pmu(place, wired, pmu.installed, devices.get(pmu.device), stage, near))
         return converted

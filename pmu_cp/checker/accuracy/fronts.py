@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from pmu_cp.checker.accuracy.measurements import Terms
 from pmu_cp.checker.accuracy.ordering import Step
+from pmu_cp.system.threads import one_blas_thread
 
 Floats = NDArray[np.float64]
 
@@ -36,7 +37,12 @@ class _Front:
 
 def variances_by_fronts(count: int, rows: Sequence[Terms], steps: Sequence[Step]) -> list[float]:
     fronts = _fronts(count, steps)
-    _factor(count, rows, fronts)
+    with one_blas_thread():
+        _factor(count, rows, fronts)
+        return _inverted(count, fronts)
+
+
+def _inverted(count: int, fronts: Sequence[_Front]) -> list[float]:
     variances = np.ones(count)
     for front in reversed(fronts):
         size, width = front.upper.shape

@@ -62,16 +62,32 @@ class Candidates:
                     yield pmu
 
     def measuring(self, line: int) -> Iterator[int]:
+        for bus in self.problem.grid.ends[line]:
+            yield from self.measuring_current(bus, line)
+
+    def measuring_current(self, bus: int, line: int) -> Iterator[int]:
+        """At one end of a circuit. A line PMU stands at the from end."""
         problem = self.problem
         if problem.on_lines:
-            yield from self.at[line]
+            yield from self.at[line] if problem.grid.ends[line][0] == bus else ()
             return
-        for bus in problem.grid.ends[line]:
-            for pmu in self.at[place] if (place := problem.place_of(bus)) >= 0 else ():
-                if pmu in self.wires:
-                    yield self.wires[pmu][bus, line]
-                elif (bus, line) in problem.terminals(self.units[pmu]):
-                    yield pmu
+        for pmu in self.at[place] if (place := problem.place_of(bus)) >= 0 else ():
+            if pmu in self.wires:
+                yield self.wires[pmu][bus, line]
+            elif (bus, line) in problem.terminals(self.units[pmu]):
+                yield pmu
+
+    def measuring_voltage(self, bus: int, case: Case) -> Iterator[int]:
+        problem = self.problem
+        if problem.on_lines:
+            for line, _ in problem.incident[bus]:
+                yield from () if line in case.lines else self.measuring_current(bus, line)
+            return
+        for pmu in self.at[place] if (place := problem.place_of(bus)) >= 0 else ():
+            if bus in problem.homes(self.units[pmu]):
+                yield pmu
+            else:
+                yield from (wire for (at, _), wire in self.wires.get(pmu, {}).items() if at == bus)
 
     def occupied(self, place: int) -> int:
         """A variable that says whether a place has a PMU: its first, which the others then need."""

@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 from typing import Any, Literal
 
-from pydantic import Field, ValidationError
+from pydantic import Field, FiniteFloat, ValidationError
 
 from pmu_cp.errors import InputError
 from pmu_cp.problem.fingerprint import digest
@@ -20,6 +20,15 @@ class NamedFort(Spec):
     outage: tuple[Name, Name, Name] | None = None
     outages: list[tuple[Name, Name, Name]] = Field(default=[])
     lost_buses: list[Name] = Field(default=[])
+    case: int = 0
+
+
+class NamedVector(Spec):
+    bus: Name
+    values: list[tuple[Name, FiniteFloat]]
+    voltages: list[Name] = Field(default=[])
+    currents: list[tuple[Name, Name, Name]] = Field(default=[])
+    """As (the bus at which it is measured, the far end, the circuit)."""
     case: int = 0
 
 
@@ -39,6 +48,7 @@ class Certificate(Spec):
     bound: int | Amount | None
     pmus: list[PmuSpec]
     forts: list[NamedFort]
+    vectors: list[NamedVector] = Field(default=[])
     checksum: str | None = None
 
     def digest(self) -> str:
@@ -48,7 +58,7 @@ class Certificate(Spec):
         return digest(json.loads(json.dumps(data), parse_float=_plain_number))
 
     def text(self) -> str:
-        """JSON with a line for each PMU and fort."""
+        """JSON with a line for each PMU, fort and vector."""
         data = {"format": FORMAT, **self.model_dump(mode="json", exclude_defaults=True)}
         entries = []
         for key, value in (data | {"checksum": self.digest()}).items():

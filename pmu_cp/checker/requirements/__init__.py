@@ -51,6 +51,14 @@ class Definition:
         """
         return faults_without(self.faults, units, groups)
 
+    def discounted(self, units: Sequence[Unit]) -> Set[int]:
+        """The buses that do not count, even if they are observed."""
+        return frozenset()
+
+    def why_discounted(self, units: Sequence[Unit], buses: Set[int]) -> str:
+        """Of some that are, worded to follow 'Without it, '."""
+        raise NotImplementedError
+
     def events(self, observation: Observation) -> Iterable[tuple[Event, Aftermath]]:
         """Enough of the events in which the goal must hold to show each way in which it fails."""
         return ()

@@ -25,8 +25,11 @@ def _facts(problem: Problem, audit: Audit) -> Iterator[tuple[str, str | Text]]:
     if audit.objective is not None:
         yield "Placement", f"valid, at a cost of {money(problem, audit.objective)}"
     yield "Forts", f"{counted(audit.forts, 'fort')}, each confirmed from the definitions"
+    if audit.vectors:
+        yield "Vectors", f"{audit.vectors:,}, each confirmed to show an error over max_error"
     if audit.proven_bound is None:
-        yield "Bound", "HiGHS proves that no allowed placement sees into them all"
+        duty = "meets them all" if audit.vectors else "sees into them all"
+        yield "Bound", f"HiGHS proves that no allowed placement {duty}"
     else:
         yield "Bound", f"HiGHS proves that no placement costs under {number(audit.proven_bound)}"
     if problem.prefer_redundancy:

@@ -27,6 +27,6 @@ def accuracy_facts(
     if (poor := accuracy["poor_buses"]) and advising:
         text += f"; over {POOR:.0%} at bus{'es' if len(poor) > 1 else ''} "
         text += listing(poor, _MOST_NAMED)
-        if problem.goal != "max-information":
+        if not problem.scenario.max_error and problem.goal != "max-information":
             text += f". 'max_error: {POOR:.0%}' plans against that"
     yield "Accuracy", text

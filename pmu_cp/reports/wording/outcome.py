@@ -64,6 +64,8 @@ def circumstances(problem: Problem) -> str:
         parts.append(f"in all {cases:,} cases")
     if lost:
         parts.append(f"after the loss of any {counted(lost, 'PMU') if lost > 1 else 'PMU'}")
+    if problem.scenario.max_error:
+        parts.append("within max_error")
     return f", {' and '.join(parts)}" * bool(parts)
 
 

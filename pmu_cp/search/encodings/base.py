@@ -9,6 +9,17 @@ from pmu_cp.search.encodings.model import Model, Values
 from pmu_cp.search.space.space import Space
 
 
+def refusal_of_cuts(problem: Problem) -> str | None:
+    """For an encoding that does not ask the space what a placement misses."""
+    for each in problem.requirements:
+        if each.idea == "cuts":
+            return (
+                f"the rows of {each.key} are found during the solve, so only the forts encoding, "
+                f"which no file can hold, has them. Solve with it, or remove {each.key}."
+            )
+    return None
+
+
 class Encoding:
     """Site s is variable s + 1. A subclass adds the rows that say when buses are observed."""
 

@@ -4,7 +4,7 @@ import random
 from collections.abc import Collection
 
 from pmu_cp.problem.model import Problem
-from pmu_cp.search.encodings.base import Encoding
+from pmu_cp.search.encodings.base import Encoding, refusal_of_cuts
 from pmu_cp.search.encodings.model import Values
 from pmu_cp.search.encodings.published import fewest_pmus, least_cost, out_of_scope
 from pmu_cp.search.space.space import Space
@@ -29,7 +29,8 @@ class BilevelEncoding(Encoding):
             return "bilevel covers the loss of one PMU, or of lines. Use the forts encoding."
         if problem.depth is not None or problem.dark_group:
             return "bilevel knows neither inference_depth nor dark_group. Use the forts encoding."
-        return out_of_scope("bilevel", problem, ("propagation", "kirchhoff", "rank", "cut"))
+        rules = ("propagation", "kirchhoff", "rank", "cut")
+        return refusal_of_cuts(problem) or out_of_scope("bilevel", problem, rules)
 
     def refine(self, values: Values) -> bool:
         chosen, coverage = self.chosen(values), self.space.coverage

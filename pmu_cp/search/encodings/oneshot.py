@@ -5,7 +5,7 @@ from collections.abc import Collection
 from pmu_cp.problem.model import Problem
 from pmu_cp.problem.sites import Sites
 from pmu_cp.search.encodings.areas import Area, areas
-from pmu_cp.search.encodings.base import Encoding
+from pmu_cp.search.encodings.base import Encoding, refusal_of_cuts
 from pmu_cp.search.space.space import Space
 
 MOST_ROWS = 2_000_000
@@ -33,6 +33,8 @@ class OneShotEncoding(Encoding):
 
     @classmethod
     def refusal(cls, problem: Problem) -> str | None:
+        if reason := refusal_of_cuts(problem):
+            return reason
         if problem.dark_group:
             return (
                 "only the forts encoding, which no file can hold, lets groups of buses stay dark."

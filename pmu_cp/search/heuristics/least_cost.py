@@ -80,7 +80,7 @@ class LeastCostSearch:
                 break
             if self.best is not None and attempt < _POLISHED_REPAIRS:
                 self.weighting.sweep(60, 3, False, 2**62)
-            forts = space.missed(choices.kept_sites())
+            forts = space.missed(choices.kept_sites(), roughly=True)
             self._audit_work += 100 * space.problem.bus_count
             choices.load(choices.kept_options())
             if not forts:

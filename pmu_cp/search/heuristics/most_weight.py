@@ -150,7 +150,7 @@ class MostWeightSearch:
         found: dict[Space, list[Fort]] = {}
         for number, chosen in enumerate(accumulated(self._purchases())):
             space, claimed = stages.judging(number), self._schedule.claimed(number)
-            found.setdefault(space, []).extend(space.missed(chosen, claimed, 2))
+            found.setdefault(space, []).extend(space.missed(chosen, claimed, 2, roughly=True))
             self._audit_work += _AUDIT_WORK_A_BUS * problem.bus_count
         for space, forts in found.items():
             self._add(space, forts)

@@ -46,7 +46,7 @@ class PartialPlacement:
 
     def complete(self) -> bool:
         """Add sites until every requirement is met. False if the limits get in the way."""
-        while forts := self.space.missed(self.chosen):
+        while forts := self.space.missed(self.chosen, roughly=True):
             if not self._cover(forts):
                 return False
         return self.meet_rows()
@@ -145,7 +145,7 @@ class PartialPlacement:
                 coverage.missing
                 or (space.problem.maximises and harm is None and coverage.weight < weight)
                 or self._broken_by(parts)
-                or (harm is not None and space.harm(self.chosen) != harm)
+                or (harm is not None and space.harms_more(self.chosen, harm))
             ):
                 self._put(parts, 1)
                 return False

@@ -1,6 +1,6 @@
 """A problem on the kernel: judge placements of sites, and collect the forts that they miss."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import chain
 
@@ -15,6 +15,7 @@ from pmu_cp.search.kernel.rows.store import RowStore
 from pmu_cp.search.run import Fort, Run
 from pmu_cp.search.sizes import require_room_for_sites
 from pmu_cp.search.space.losses import Losses
+from pmu_cp.search.space.cuts import Cuts
 from pmu_cp.search.space.network import build_audit
 
 
@@ -37,6 +38,7 @@ class Space:
         """Those of the grid as it is. The first takes only PMUs, perhaps none."""
         self.coverage = audit.coverage
         self.net = audit.coverage.net
+        self._cuts = Cuts(self.sites, run)
         rows = chain(self.sites.need_rows(), *map(self._rows_due, self.problem.requirements))
         self.rows = [row for row in run.polling(rows) if row[1] > 0]
         """All conditions on the sites but the budget and the wiring of each PMU."""
@@ -72,19 +74,31 @@ class Space:
         return store
 
     def missed(
-        self, chosen: Collection[int], claimed: Collection[int] = (), effort: int = 1
+        self, chosen: Collection[int], claimed: Collection[int] = (), effort: int = 1, roughly: bool = False
     ) -> list[Fort]:
-        """Forts that show why a required or `claimed` bus can go dark; none if none can."""
+        """Forts that show why a required or `claimed` bus can fail to count; none if none can.
+
+        `roughly` is for a heuristic: it gets remedies in place of cuts, and they are not kept.
+        """
         forts = []
         for events, audit in self._audits:
             audit.coverage.assign(chosen)
             wanted = _that_matter(events[0].case, claimed)
             forts += self.remember(audit.missed_forts(wanted, effort), events)
-        return forts
+        # A cut costs far more than a fort, and would be found for each dark bus too.
+        if forts or not self.problem.has_cuts:
+            return forts
+        is_heuristic = self.run.params.remedies.always
+        forts = list(self._cuts.missed(chosen, claimed, roughly or is_heuristic))
+        return forts if roughly and not is_heuristic else self.keep(forts)
 
     def remember(self, found: Iterable[Found], events: Sequence[Event] = ()) -> list[Fort]:
+        """As `keep`, for forts as the kernel gives them."""
+        events = events or self.events
+        return self.keep(Fort(events[i], buses, sites) for i, buses, sites in found)
+
+    def keep(self, forts: Iterable[Fort]) -> list[Fort]:
         """The distinct forts among these, added to `forts`."""
-        forts = (Fort((events or self.events)[i], buses, sites) for i, buses, sites in found)
         distinct = {self._identity(fort): fort for fort in forts}
         self.forts += [fort for identity, fort in distinct.items() if identity not in self._known]
         self._known.update(distinct)
@@ -95,25 +109,32 @@ class Space:
         return not (self.problem.required if required is None else required).isdisjoint(fort.buses)
 
     def exposed(self, chosen: Collection[int]) -> list[int]:
-        """The buses that are dark where they matter, in the intact grid or in some event."""
-        exposed: set[int] = set()
-        for events, audit in self._audits:
-            audit.coverage.assign(chosen)
-            exposed.update(_that_matter(events[0].case, audit.exposed_buses()))
-        return sorted(exposed)
+        """The buses that do not count: dark where they matter, in any event, or failing a cut."""
+        return sorted({bus for _, buses in self._failing(chosen) for bus in buses})
 
-    def harm(self, chosen: Collection[int]) -> list[list[int]]:
-        """For each case, the buses that can go dark there and are required or worth something."""
-        problem, harm = self.problem, []
+    def harm(self, chosen: Collection[int]) -> dict[Case, set[int]]:
+        """For each case, the buses that do not count there and are required or worth something."""
+        harm: dict[Case, set[int]] = {}
+        for case, buses in self._harmed(chosen):
+            harm.setdefault(case, set()).update(buses)
+        return harm
+
+    def harms_more(self, chosen: Collection[int], harm: Mapping[Case, set[int]]) -> bool:
+        return any(not harm[case].issuperset(buses) for case, buses in self._harmed(chosen))
+
+    def _harmed(self, chosen: Collection[int]) -> Iterator[tuple[Case, Collection[int]]]:
+        problem = self.problem
+        worth = problem.weights.whole if problem.maximises else bytes(problem.bus_count)
+        for case, buses in self._failing(chosen):
+            if case.required is None:
+                buses = [bus for bus in buses if worth[bus] or bus in problem.required]
+            yield case, buses
+
+    def _failing(self, chosen: Collection[int]) -> Iterator[tuple[Case, Collection[int]]]:
         for events, audit in self._audits:
             audit.coverage.assign(chosen)
-            case = events[0].case
-            dark = _that_matter(case, audit.exposed_buses())
-            if case.required is None:
-                worth = problem.weights.whole if problem.maximises else bytes(problem.bus_count)
-                dark = [bus for bus in dark if worth[bus] or bus in problem.required]
-            harm.append(sorted(dark))
-        return harm
+            yield events[0].case, _that_matter(events[0].case, audit.exposed_buses())
+        yield from self._cuts.failing(chosen)
 
     def cost(self, chosen: Iterable[int]) -> int:
         return sum(map(self.sites.cost.__getitem__, chosen))

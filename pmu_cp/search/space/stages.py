@@ -97,7 +97,7 @@ class Stages:
             is_due = stage.required and number < self.count - 1
             if is_due and not stage.required.isdisjoint(self.early.exposed(chosen)):
                 return False
-        return not self.last.missed(chosen)
+        return not self.last.missed(chosen, roughly=True)
 
     def values(self, purchases: Purchases) -> list[int]:
         """The weight observed after each stage."""

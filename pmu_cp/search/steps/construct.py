@@ -21,10 +21,6 @@ def _start_from(name: str, space: Space) -> None:
     own = run.child(run.problem)
     own.workers = run.workers
     with run.log.turn(name, "the warm start that was asked for"):
-        try:
-            HEURISTICS[name](own)
-        finally:
-            if own.best is not None and own.value is not None:
-                run.offer(own.best, own.value, own.tie_break)
+        HEURISTICS[name](own)
     found = "no placement" if own.value is None else f"{run.problem.shown(own.value):,}"
     run.notes.append(f"The warm start, {name}, found {found}.")

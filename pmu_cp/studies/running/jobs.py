@@ -69,7 +69,7 @@ class Job:
     @property
     def assesses(self) -> bool:
         """Whether the errors are asked for."""
-        return bool(self.scenario.accuracy)
+        return bool(self.scenario.accuracy or self.scenario.max_error)
 
     @property
     def key(self) -> str:
