@@ -109,7 +109,7 @@ def write_certificate(path: Path, problem: Problem, result: Result, knowledge: K
     grid = problem.grid
     found = (
         Fort(frozenset(buses), frozenset(event.lines), frozenset(event.buses), event.case.number)
-        for event, buses, _, witness in knowledge.forts
+        for event, buses, _, witness, _ in knowledge.forts
         # The checker counts direct sights by itself.
         if event.case.has_meters and witness is None
     )

@@ -113,6 +113,10 @@ class Referee:
         if run.bound is not None and sign * run.bound > sign * checked.value:
             raise _disagreement(f"the objective {checked.value} beats the proven bound {run.bound}")
         self._check_alternatives(checked)
+        if self._is_informing and "information" not in run.details:  # The search was cancelled.
+            from pmu_cp.checker.information import information
+
+            run.details["information"] = information(self.problem, checked.units).details()
 
     def in_time(self, function: Callable[[], _Answer]) -> _Answer:
         """Raises `TimeoutError` once the result is due."""

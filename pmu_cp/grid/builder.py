@@ -305,8 +305,8 @@ class GridBuilder:
         for bus, sizes in bus_sizes(self._machines, self.default_rating, self._homes(places)):
             self.describe(bus, **sizes)
         buses, merged_into = merge_switched_buses(self.buses, self._switches)
-        parts = ((first, self.buses[bus].substation) for bus, first in merged_into.items())
-        self.warnings += across_substations(self.name, parts)
+        homes = ((first, self.buses[bus].substation) for bus, first in merged_into.items())
+        self.warnings += across_substations(self.name, homes)
         lines = number_circuits(self._lines, merged_into, self.notes)
         return Grid(
             buses,

@@ -51,7 +51,8 @@ class Names:
         """
         if selection == "all":
             return [[line] for line in range(len(self.grid.lines))]
-        asked = [item for item in selection if self._is_about_lines(item)]
+        conditions = (item for item in selection if isinstance(item, Condition))
+        asked = [item for item in conditions if self._is_about_lines(item)]
         others = [item for item in selection if item not in asked] if asked else selection
         named, inside = self._parted(key, others)
         ends = [n for n in named if not isinstance(n, tuple) and not self.line(n) and self._bus(n)]

@@ -138,7 +138,7 @@ def _due_buses(scenario: Scenario, names: Names) -> list[frozenset[int]]:
         frozenset(names.buses(("stages", number, "must_observe"), stage.must_observe))
         for number, stage in enumerate(scenario.stages)
     )
-    return list(accumulate(own, frozenset.union))
+    return list(accumulate(own, lambda earlier, more: earlier | more))
 
 
 def _out_of_sight(buses: frozenset[int], names: Names) -> set[int]:

@@ -48,6 +48,8 @@ class Cut(NamedTuple):
     buses: tuple[int, ...]
     sites: tuple[int, ...]
     witness: Witness | None = None
+    weighted: Row | None = None
+    """A further row that these buses need, for where each of `sites` helps but little."""
 
 
 class Clock(Protocol):

@@ -7,7 +7,9 @@ from pmu_cp.problem.model import Problem
 
 def has_duties(problem: Problem) -> bool:
     """Whether anything is compulsory by the last stage."""
-    return bool(problem.required) or any(each.is_due_last for each in problem.requirements)
+    if problem.required or any(each.is_due_last for each in problem.requirements):
+        return True
+    return any(case.required is not None for case in problem.events)
 
 
 def has_deadline(problem: Problem, number: int) -> bool:

@@ -45,9 +45,9 @@ def read(path: Path) -> Grid:
         a, b = (card.code(first, first + 3, "a bus number", _BUS_NUMBERS) for first in (1, 6))
         _, x = _numbers(card, (19, 29, 40))
         circuit = card.text(17, 17).strip("0") or None
-        stated, shift = 0 if ratio == plain else ratio, bool(card.text(84, 90).strip("-+0."))
+        tap, shift = 0 if ratio == plain else ratio, bool(card.text(84, 90).strip("-+0."))
         has_type = bool(card.text(19, 19).strip("0"))
-        transformer = has_type or is_transformer(stated, shift, kvs.get(a), kvs.get(b), x)
+        transformer = has_type or is_transformer(tap, shift, kvs.get(a), kvs.get(b), x)
         builder.add_line(a, b, circuit, x * (ratio or 1), transformer=transformer)
     return builder.build()
 

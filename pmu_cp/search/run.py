@@ -37,6 +37,8 @@ class Fort(NamedTuple):
     sites: tuple[int, ...]
     witness: Witness | None = None
     """For a certificate, where the buses are not dark but fail a requirement's `Cut`."""
+    weighted: Row | None = None
+    """That of such a `Cut`."""
 
     @property
     def need(self) -> int:

@@ -9,9 +9,8 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from pmu_cp.problem.model import Unit
+from pmu_cp.problem.model import Problem, Unit
 from pmu_cp.problem.sites import Sites
-from pmu_cp.search.heuristics.yearly import in_stages
 from pmu_cp.search.run import Run, Stopped
 from pmu_cp.search.space.stages import Stages
 from pmu_cp.search.steps.keep import Candidate, Keeper, Ranking
@@ -95,7 +94,7 @@ class Start:
             space, master = search.space, search.build()
             plan = _fitting(space.sites, self.plan)
             if isinstance(space, Stages) and all(unit.stage is None for unit in plan):
-                plan = in_stages(space.spaces[0], plan, self._own.problem.stages)
+                plan = _in_stages(self._own.problem, plan)
             self._ranking.start = master.decode(master.encode(plan))
             self._keeper = Keeper(master, space.sites, self._ranking)
         return self._keeper
@@ -154,3 +153,21 @@ def _fitting(sites: Sites, plan: Sequence[Unit]) -> list[Unit]:
             unit = problem.wired(unit, list(wiring)[: sites.tiers[pmu][-1].capacity])
         units.append(unit)
     return units
+
+
+def _in_stages(problem: Problem, plan: Sequence[Unit]) -> list[Unit]:
+    """Each visit in the first stage that can pay for it, or else in the last."""
+    staged, visits = [unit for unit in plan if unit.installed], dict[int, list[Unit]]()
+    for unit in plan:
+        if not unit.installed:
+            where = problem.substation_of(unit.place) if problem.site_costs else unit.place
+            visits.setdefault(where, []).append(unit)
+    number = spent = in_stage = 0
+    for units in visits.values():
+        spent, in_stage = spent + (price := problem.cost(units)), in_stage + price
+        while number < len(problem.stages) - 1 and (
+            spent > problem.stages[number].budget or in_stage > problem.stages[number].allowance
+        ):
+            number, in_stage = number + 1, price
+        staged += [unit._replace(stage=number) for unit in units]
+    return staged

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -346,7 +347,7 @@ class Search:
         is_slow = problem.maximises or has_varied_costs(problem)
         is_cover = (
             on_cores
-            and not is_slow
+            and not (is_slow or problem.has_cuts)
             and largest >= self.params.cover.rows
             and self.run.best is not None
             and master.model.variable_count == len(space.sites)

@@ -3,16 +3,15 @@
 from contextlib import AbstractContextManager
 from functools import cache
 from sys import modules
-from typing import Any
+from typing import Any, cast
 
 
 def one_blas_thread() -> AbstractContextManager[object]:
     """Its threads wait for each other by spinning. With another process on one of their cores,
     that makes a small matrix take over ten times as long.
     """
-    limiter: AbstractContextManager[object]
     limiter = _controller("scipy.linalg" in modules).limit(limits=1, user_api="blas")
-    return limiter
+    return cast("AbstractContextManager[object]", limiter)
 
 
 @cache

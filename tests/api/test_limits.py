@@ -107,9 +107,11 @@ def test_a_model_that_cannot_fit_is_not_built(monkeypatch):
     assert "GB are free. Lower pmus_per_bus" in result.notes[0]
 
 
-def test_it_is_refused_where_there_is_no_stopgap():
-    with pytest.raises(InputError, match=r"choices .* GB of memory.* Lower pmu_loss"):
-        solved({"grid": "ieee14", "placement": "substation", "pmu_loss": 10**9})
+def test_it_is_refused_where_there_is_no_stopgap(monkeypatch):
+    monkeypatch.setattr(headroom, "spare_bytes", lambda: 0)
+    tight = {"problem": "max-observe", "budget": 1, "must_observe": "all"}
+    with pytest.raises(InputError, match=r"choices .* GB of memory.* Lower pmus_per_bus"):
+        solved({**HARD, **tight, "channels": 2, "pmus_per_bus": 64})
 
 
 def test_workers_are_given_up_to_save_memory(monkeypatch, caplog):

@@ -2,12 +2,14 @@
 
 import json
 import math
+from unittest.mock import patch
 
 import pytest
 from hypothesis import given, settings
 
 from pmu_cp import InputError, Scenario, certify, check, check_certificate, compare, export, solve
 from pmu_cp.grid import BUNDLED
+from pmu_cp.problem.accuracy.separation import ErrorSeparator
 from pmu_cp.studies import sweep
 from tests.checker.test_accuracy import inline
 from tests.support.accurate import with_max_error
@@ -66,6 +68,14 @@ def test_every_least_cost_is_certified(tmp_path_factory, drawn):
     result = certify(scenario, path)
     audit = check_certificate(scenario, path)
     assert (audit.faults, audit.status, audit.proven_bound) == ([], result.status, result.bound)
+
+
+@FEW
+@given(ANY)
+def test_weighted_rows_cut_off_no_optimum(drawn):
+    case, oracle = drawn
+    with patch.multiple(ErrorSeparator, long_row=0, patience=0):
+        assert_is_optimal(oracle, solve_with(tuned(without={"remedies"}), case), oracle.optimum())
 
 
 @pytest.mark.parametrize("row", [r for r in references("accuracy") if r.grid not in LARGE], ids=str)

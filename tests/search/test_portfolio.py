@@ -34,7 +34,12 @@ TURNS = ["prove", "lns", "local_search"]
         ({"problem": "max-observe", "budget": 20}, FIRST + RELAX, TURNS),
         ({"placement": "line"}, FIRST + RELAX, TURNS),
         ({"devices": DEVICES}, [*FIRST, *RELAX, "lns"], TURNS),
-        ({"problem": "roll-out", "stages": [9, 9]}, ["construct", "root_lp", "lns"], TURNS[:2]),
+        (
+            {"problem": "roll-out", "stages": [9, 9]},
+            [*FIRST, "root_lp", "lns"],
+            ["stage_bounds", "construct", "local_search", *TURNS],
+        ),
+        ({"max_error": "1%"}, [*FIRST, "remedies"], TURNS),
         ({"solver": {"encoding": "ordering"}}, FIRST, ["prove"]),
     ],
     ids=str,
@@ -42,7 +47,7 @@ TURNS = ["prove", "lns", "local_search"]
 def test_each_kind_of_scenario_gets_its_steps(settings, before, in_turn, monkeypatch):
     taken, rotation = [], []
     monkeypatch.setattr(Portfolio, "take", lambda _, name, *rest: taken.append(name))
-    monkeypatch.setattr(Portfolio, "rotate", lambda _, steps: rotation.extend(steps))
+    monkeypatch.setattr(Portfolio, "rotate", lambda _, steps, *until: rotation.extend(steps))
     run = Run(resolve(Scenario(grid="ieee300", **settings)))
     run.workers = 1
     Search(run).optimise()

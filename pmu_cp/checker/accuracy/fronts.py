@@ -54,7 +54,7 @@ def _inverted(count: int, fronts: Sequence[_Front]) -> list[float]:
             del front.passed
         variances[front.buses] = np.einsum("ij,ij->i", root[:size], root[:size])
         for child in front.children:
-            child.passed = np.linalg.qr(root[child.in_parent].T, mode="r").T
+            child.passed = _triangle(root[child.in_parent].T).T
     return list(variances.tolist())
 
 
@@ -112,5 +112,10 @@ def _factor(count: int, rows: Sequence[Terms], fronts: Sequence[_Front]) -> None
         for child in front.children:
             child.in_parent = column[child.border]
             block[top : (top := top + len(child.border)), child.in_parent] = child.passed
-        triangle = np.linalg.qr(block, mode="r")
+        triangle = _triangle(block)
         front.upper, front.passed = triangle[:size], triangle[size:, size:]
+
+
+def _triangle(matrix: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The R of its QR factorisation."""
+    return np.asarray(np.linalg.qr(matrix, mode="r"))

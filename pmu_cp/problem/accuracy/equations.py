@@ -80,7 +80,9 @@ class Equations:
         direct = voltages.copy()
         for side in (0, 1):
             first = self.buses + side * self.lines
-            reached = taken[first : first + self.lines] & self._exists & voltages[self.ends[:, side]]
+            reached = (
+                taken[first : first + self.lines] & self._exists & voltages[self.ends[:, side]]
+            )
             direct[self.ends[reached, 1 - side]] = True
         return direct
 

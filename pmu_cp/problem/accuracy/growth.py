@@ -38,7 +38,9 @@ class Growth:
         self.taken = self.taken | self._region.made_by(left[self._energies()[left].cumsum() < room])
 
     def _energies(self) -> Floats:
-        return np.asarray(self._region.makes @ ((self._region.rows @ self.vector) ** 2 * ~self.taken))
+        return np.asarray(
+            self._region.makes @ ((self._region.rows @ self.vector) ** 2 * ~self.taken)
+        )
 
     def _left(self, favour: Floats) -> Indices:
         """The sites that would measure something more, in the order in which to try them."""

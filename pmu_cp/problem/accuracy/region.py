@@ -26,7 +26,8 @@ class Region:
         self.measurements, self.rows = _rows_in(equations.measurements, buses)
         self.sites, self.makes = _rows_in(equations.of_sites, self.measurements)
         """For each site, the measurements that it makes."""
-        exact = _rows_in(equations.zero_injection, buses)[1] / (_EXACTNESS * equations.least_noise)
+        exact = _rows_in(equations.zero_injection, buses)[1]
+        exact.data = exact.data / (_EXACTNESS * equations.least_noise)
         self._exact, self._exact_weights = exact, np.minimum(1, _HEAVIEST / _sizes(exact))
         rows = self.rows
         starts, lengths = rows.indptr[:-1], np.diff(rows.indptr)
@@ -76,7 +77,9 @@ def _rows_in(matrix: sparse.csc_array, columns: Indices) -> tuple[Indices, spars
     block = matrix[:, columns]
     rows, positions = np.unique(block.indices, return_inverse=True)
     shape = len(rows), len(columns)
-    return rows.astype(np.intp), sparse.csc_array((block.data, positions, block.indptr), shape).tocsr()
+    return rows.astype(np.intp), sparse.csc_array(
+        (block.data, positions, block.indptr), shape
+    ).tocsr()
 
 
 def _sizes(rows: sparse.csr_array) -> Floats:

@@ -1,6 +1,6 @@
 """Find the buses whose error is over their limit, and a short row for each."""
 
-import os
+from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping
 from functools import cached_property
 
@@ -11,7 +11,7 @@ from pmu_cp.problem.accuracy.equations import Equations, Floats, Indices, Mask
 from pmu_cp.problem.accuracy.growth import Growth, Readings
 from pmu_cp.problem.accuracy.region import Region
 from pmu_cp.problem.events import Case
-from pmu_cp.problem.rows import Clock, Cut, Witness
+from pmu_cp.problem.rows import Clock, Cut, Row, Witness
 from pmu_cp.problem.sites import Sites
 from pmu_cp.system.threads import one_blas_thread
 
@@ -21,19 +21,30 @@ _MARGIN = 1 - 1e-5
 """Rows stay this far within the energy that makes a bus fail, so that rounding cannot undo one."""
 _FIRST_REGION, _WIDENING = 48, 4
 """In buses."""
-_ROOM_KEPT = float(os.environ.get("RK", 0.5))
+_ROOM_KEPT = 0.5
 """A region is large enough if its vector leaves this share of the room that the grid's does."""
-_MOST_REMEDIES, _NEARLY = 30, 0.8
-_FADING, _STRANGER = float(os.environ.get("FA", 0.9)), float(os.environ.get("ST", 0.3))
+_STEPS = 4000
+"""The right-hand side of a weighted row."""
+_MOST_REMEDIES = 30
+_NEARLY = 0.8
+"""A remedy gains at least this share of what the best one does."""
+_FADING = 0.9
+"""The share of a site's favour that is left after each further placement."""
+_STRANGER = 0.3
+"""The favour of a site that no placement has held."""
 
 
 class ErrorSeparator:
+    long_row, patience = 100, 3
+    """After so many cuts of more sites than that, a bus gets weighted rows too. They are slow."""
+
     def __init__(self, sites: Sites, case: Case, limits: Mapping[int, float], clock: Clock) -> None:
         self._equations = equations = Equations(sites, case)
         self._grid, self._clock = Region(equations, np.arange(equations.buses)), clock
         self._limits = np.full(equations.buses, np.inf)
         self._limits[list(limits)] = np.fromiter(limits.values(), float) * (1 + _TOLERANCE)
         self._limits[list(case.buses)] = np.inf
+        self._has_channels, self._long_rows = bool(sites.channels), Counter[int]()
         self._favour = np.zeros(len(sites))
         """How often each site was in the latest placements that failed. The search is likely to
         choose those again, so a row is the stronger for leaving them out.
@@ -77,8 +88,9 @@ class ErrorSeparator:
         row: Callable[[Covariance, int, Floats], Cut],
     ) -> Iterator[Cut]:
         self.failing(chosen)
-        assert self._last is not None and self._last[1] is not None
-        taken, covariance = self._last[0], self._last[1]
+        assert self._last is not None
+        taken, covariance, _ = self._last
+        assert covariance is not None
         fullest, beyond_reach = self._with_every_site
         explained = set(beyond_reach).intersection(buses)
         if fullest and explained:
@@ -90,17 +102,37 @@ class ErrorSeparator:
                 yield (cut := row(*self._region_for(bus, taken, covariance)))
                 explained.update(cut.buses)
 
-    def _cut(self, start: Covariance, bus: int, vector: Floats) -> Cut:
-        region = start.region
-        growth = Growth(start, bus, vector, _MARGIN / self._limits[region.buses[bus]] ** 2)
+    def _cut(self, start: Covariance, position: int, vector: Floats) -> Cut:
+        region, bus = start.region, int(start.region.buses[position])
+        growth = Growth(start, position, vector, _MARGIN / self._limits[bus] ** 2)
         growth.grow(self._favour[region.sites] + _STRANGER)
-        return self._written(region, bus, growth.vector, growth.taken)
+        cut = self._written(region, position, growth.vector, growth.taken)
+        if len(cut.sites) <= self.long_row or self._has_channels:
+            return cut
+        self._long_rows[bus] += 1
+        if self._long_rows[bus] <= self.patience:
+            return cut
+        weighted = self._weighted(region, position, growth.vector)
+        return cut._replace(buses=(bus,), weighted=weighted)
+
+    def _weighted(self, region: Region, bus: int, vector: Floats) -> Row | None:
+        """The sites' energies must add up to what the bus's limit asks. Weights are rounded up."""
+        fixed = self._equations.taken(())[region.measurements]
+        lacking = _MARGIN / self._limits[region.buses[bus]] ** 2 - region.energy(vector, fixed)
+        if not lacking > 0:
+            return None
+        energies = region.makes @ ((region.rows @ vector) ** 2 * ~fixed)
+        weights = np.ceil(np.minimum(energies / lacking, 1) * _STEPS).astype(int)
+        used = np.flatnonzero(weights)
+        return tuple((region.sites[used] + 1).tolist()), _STEPS, tuple(weights[used].tolist())
 
     def _remedy(self, start: Covariance, bus: int, vector: Floats) -> Cut:
         """The sites that are enough by themselves, or do nearly as much as any."""
         region = start.region
         energies = region.makes @ ((region.rows @ vector) ** 2 * ~start.taken)
-        sites = np.argsort(-energies, kind="stable")[: min(_MOST_REMEDIES, np.count_nonzero(energies))]
+        sites = np.argsort(-energies, kind="stable")[
+            : min(_MOST_REMEDIES, np.count_nonzero(energies))
+        ]
         readings = Readings(start, bus, sites)
         gains = readings.variance - np.array([readings.take(s, np.inf) for s in range(len(sites))])
         excess = readings.variance - self._limits[region.buses[bus]] ** 2
@@ -138,9 +170,13 @@ class ErrorSeparator:
             frozenset(map(self._equations.terminal, left[left >= count].tolist())),
         )
         sites = region.sites[region.makes @ ~taken > 0]
-        return Cut(self._shown_to_fail(region, position, vector, taken), tuple(sites.tolist()), witness)
+        return Cut(
+            self._shown_to_fail(region, position, vector, taken), tuple(sites.tolist()), witness
+        )
 
-    def _shown_to_fail(self, region: Region, bus: int, vector: Floats, taken: Mask) -> tuple[int, ...]:
+    def _shown_to_fail(
+        self, region: Region, bus: int, vector: Floats, taken: Mask
+    ) -> tuple[int, ...]:
         fails = (vector / self._limits[region.buses]) ** 2 * _MARGIN > region.energy(vector, taken)
         fails[bus] = True
         return tuple(region.buses[fails].tolist())

@@ -5,6 +5,7 @@ This is the cutting-plane method of Poirion et al. (section 2.5) with many small
 
 from collections.abc import Collection, Iterable
 
+from pmu_cp.problem.rows import Row
 from pmu_cp.search.encodings.base import Encoding
 from pmu_cp.search.encodings.model import Values
 from pmu_cp.search.encodings.pairing import Pairing, pairing_applies, pairing_holds
@@ -24,6 +25,7 @@ class FortEncoding(Encoding):
         """`counting` makes the linear relaxation as strong as it can be, at the price of size."""
         super().__init__(space, wiring)
         self._written: set[tuple[int | None, int, tuple[int, ...]]] = set()
+        self._weighted: set[Row] = set()
         self._seen_into: dict[tuple[int, tuple[int, ...]], int] = {}
         self.claims_on_several: list[tuple[int, int, list[int]]] = []
         """Rows by which a variable is true only with so many of some PMUs, two or more."""
@@ -85,6 +87,9 @@ class FortEncoding(Encoding):
         for fort in self.space.run.polling(forts):
             if self.space.is_compulsory(fort):
                 self._see_into(fort, None)
+                if fort.weighted and fort.weighted not in self._weighted:
+                    self._weighted.add(fort.weighted)
+                    self.model.rows.append(fort.weighted)
                 continue
             claims = [self.counts[bus] for bus in fort.buses if bus in self.counts]
             if len(claims) < 3 or len(claims) * len(fort.sites) <= most_entries:

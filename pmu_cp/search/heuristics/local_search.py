@@ -26,8 +26,8 @@ def local_search(run: Run) -> None:
 
 def usual_work(space: Space) -> int:
     free = len(space.sites) - len(space.dropped) - len(space.certain)
-    a_site = 200_000 if space.problem.maximises else 60_000
-    return min(free * min(a_site, 400 * free + 10_000), _MOST_WORK)
+    a_site = 200_000 if space.problem.maximises else min(60_000, 400 * free + 10_000)
+    return min(free * a_site, _MOST_WORK)
 
 
 def improve(
@@ -60,4 +60,4 @@ def _heaviest(space: Space, start: Collection[int], work: int, gently: bool) -> 
     heaviest = MostWeightSearch(Stages(space.run, space))
     heaviest.start_from([{*start, *space.certain}])
     heaviest.search(work, gently)
-    return heaviest.best and heaviest.best[0]
+    return heaviest.best[0] if heaviest.best else None

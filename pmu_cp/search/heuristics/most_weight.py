@@ -88,7 +88,9 @@ class MostWeightSearch:
         """`gently` keeps to the outline of a start that is good already."""
         stages, until = self.stages, self._work + work
         everything = sum(stages.run.problem.weights.whole) * stages.count
-        shortest, longest = 3000 + 300 * self._size, 400_000 * self._size * stages.count
+        # On a small grid, several rounds find more than one long one.
+        a_pmu = min(400_000, 5000 + 10 * self._size**2)
+        shortest, longest = 3000 + 300 * self._size, a_pmu * self._size * stages.count
         # A short round gives a placement at once, and tells the penalties and the heat.
         length = shortest if self._rounds == 0 and work > 10 * shortest else longest
         while self.value < everything and self._size and not stages.run.closed:

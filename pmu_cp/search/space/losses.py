@@ -20,15 +20,15 @@ an equation is its bus, or the number of buses plus its flow meter's line.
 
 class Losses:
     def __init__(self, sites: Sites, run: Run) -> None:
-        self.sites, self._problem, self._run = sites, sites.problem, run
+        self.sites, self.problem, self._run = sites, run.problem, run
         self._numbers: dict[Lines, int] = {}
         """Of the pieces."""
         self._pieces: dict[Lines, Lines] = {}
         """The numbers of those that make up each set of lines."""
         self._usual: dict[int, _Taken] = {}
         """What a piece takes where no line is lacking nearby."""
-        self._metered = set(self._problem.flow_meters)
-        self._balanced = frozenset().union(*map(self._problem.balanced_in, self._problem.cases))
+        self._metered = set(self.problem.flow_meters)
+        self._balanced = frozenset().union(*map(self.problem.balanced_in, self.problem.events))
 
     def of(
         self, events: Sequence[Event], equations: Mapping[int, int]
@@ -36,7 +36,7 @@ class Losses:
         """For each event of one case, the flat (site, bus) sights and (equation, bus) terms that
         it takes. `equations` has the number of each key.
         """
-        problem, lacking, known = self._problem, events[0].case.lines, self._pieces
+        problem, lacking, known = self.problem, events[0].case.lines, self._pieces
         for event in self._run.polling(events):
             if event.lines not in known:
                 known[event.lines] = self._split(event.lines)
@@ -58,20 +58,20 @@ class Losses:
         return _joined(pieces, sights), _joined(pieces, terms)
 
     def _split(self, lines: Lines) -> Lines:
-        ends, numbers = self._problem.grid.ends, self._numbers
+        ends, numbers = self.problem.grid.ends, self._numbers
         are_apart = len({bus for line in lines for bus in ends[line]}) == 2 * len(lines)
         pieces = [(line,) for line in lines] if are_apart else [lines]
         return tuple([numbers.setdefault(piece, len(numbers)) for piece in pieces])
 
     def _taken(self, lines: Collection[int], lacking: frozenset[int] = frozenset()) -> _Taken:
-        problem, out = self._problem, set(lines)
+        problem, out = self.problem, set(lines)
         for bus in {bus for line in lines for bus in problem.grid.ends[line]} if lacking else ():
             out.update(line for line, _ in problem.incident[bus] if line in lacking)
         sights = dict.fromkeys(self.sites.lost_sights(lines, out))
         return [*chain(*sights)], [*dict.fromkeys(self._terms(lines, out))]
 
     def _terms(self, lines: Collection[int], out: Container[int]) -> Iterator[tuple[int, int]]:
-        problem = self._problem
+        problem = self.problem
         for line in lines:
             a, b = problem.grid.ends[line]
             is_parted = all(map(out.__contains__, problem.circuits[a, b]))

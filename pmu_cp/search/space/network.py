@@ -13,7 +13,7 @@ from pmu_cp.search.space.losses import Losses
 
 def build_audit(losses: Losses, events: Sequence[Event], run: Run) -> Audit:
     """The events are all those of one case."""
-    problem, case = losses.sites.problem, events[0].case
+    problem, case = losses.problem, events[0].case
     if not problem.dark_group or case.required is not None:
         coverage = Coverage(_network(losses, events, problem.required_in(case)))
         return Audit(coverage, None, run.seed, run.poll)
@@ -43,7 +43,7 @@ def build_audit(losses: Losses, events: Sequence[Event], run: Run) -> Audit:
 
 def _network(losses: Losses, events: Sequence[Event], required: Iterable[int]) -> Network:
     sites, case = losses.sites, events[0].case
-    problem, depth = sites.problem, sites.problem.depth
+    problem, depth = losses.problem, losses.problem.depth
     neighbours = problem.neighbours_in(case)
     centres = [bus for bus in sorted(problem.balanced_in(case)) if neighbours[bus]]
     flows = sorted(set(problem.flow_meters) - case.lines) if case.has_meters else []

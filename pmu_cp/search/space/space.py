@@ -14,8 +14,8 @@ from pmu_cp.search.kernel.observation.network import Network
 from pmu_cp.search.kernel.rows.store import RowStore
 from pmu_cp.search.run import Fort, Run
 from pmu_cp.search.sizes import require_room_for_sites
-from pmu_cp.search.space.losses import Losses
 from pmu_cp.search.space.cuts import Cuts
+from pmu_cp.search.space.losses import Losses
 from pmu_cp.search.space.network import build_audit
 
 
@@ -74,7 +74,11 @@ class Space:
         return store
 
     def missed(
-        self, chosen: Collection[int], claimed: Collection[int] = (), effort: int = 1, roughly: bool = False
+        self,
+        chosen: Collection[int],
+        claimed: Collection[int] = (),
+        effort: int = 1,
+        roughly: bool = False,
     ) -> list[Fort]:
         """Forts that show why a required or `claimed` bus can fail to count; none if none can.
 

@@ -89,20 +89,22 @@ class Purchase:
         left over.
         """
         problem = self.problem
-        budgets = [stage.budget for stage in problem.stages] or [problem.budget]
+        budgets: list[int | None] = [stage.budget for stage in problem.stages]
+        budgets = budgets or [problem.budget]
         units = [self._unit(pmu) for pmus in self.at.values() for pmu in pmus if pmu.unit.installed]
-        stage, spent, visited = 0, 0, set[int]()
+        stage, spent, in_stage, visited = 0, 0, 0, set[int]()
         for number, lot in enumerate(self.lots):
             new = list(map(self._unit, lot))
             while stage < len(budgets) and (budget := budgets[stage]) is not None:
                 places = {self._substation(unit.place): unit.place for unit in new}
                 price = sum(map(problem.unit_cost, new))
                 price += sum(self._visit(place, visited) for place in places.values())
-                if spent + price <= budget:
-                    spent += price
+                allowance = problem.stages[stage].allowance if problem.stages else budget
+                if spent + price <= budget and in_stage + price <= allowance:
+                    spent, in_stage = spent + price, in_stage + price
                     visited.update(places)
                     break
-                stage, visited = stage + 1, set()
+                stage, in_stage, visited = stage + 1, 0, set()
             if stage == len(budgets):
                 return None if number < due else units
             units += [unit._replace(stage=stage) for unit in new] if problem.stages else new
