@@ -35,6 +35,8 @@ class Unit(NamedTuple):
     stage: int | None = None
     buses: tuple[int, ...] = ()
     """In a substation, the bus at which each of `wired` is measured."""
+    layer: int | None = None
+    """Among layered sites, the pool of its substation's devices that it is in."""
 
 
 class Device(NamedTuple):
@@ -318,7 +320,7 @@ class Problem:
     def wired(self, unit: Unit, terminals: Sequence[tuple[int, int]]) -> Unit:
         buses = tuple(bus for bus, _ in terminals) if self.in_substations else ()
         lines = tuple([line for _, line in terminals])
-        return Unit(unit.place, lines, unit.installed, unit.device, unit.stage, buses)
+        return Unit(unit.place, lines, *unit[2:5], buses, unit.layer)
 
     def far_end(self, bus: int, line: int) -> int:
         return bus if line == NO_LINE else sum(self.grid.ends[line]) - bus

@@ -10,13 +10,39 @@ from pmu_cp.problem.tiers import Tier, most_devices, tiers
 Terminal = tuple[int, int]
 
 
+def lists_devices(problem: Problem) -> bool:
+    """Whether an exact model needs a site for each device that a substation could have."""
+    return problem.in_substations and problem.has_channels and problem.most_lost > 0
+
+
+def listed_site_count(problem: Problem) -> int:
+    """About how many sites that takes."""
+    sizes = (len(problem.terminals(Unit(place))) for place in range(problem.place_count))
+    return sum((size + 2) * _listed(problem, place, size) for place, size in enumerate(sizes))
+
+
+def on_sale(problem: Problem, place: int) -> tuple[Device, ...]:
+    plain = Device(None, problem.channels or 0, problem.costs.whole[place])
+    return tuple(problem.devices) or (plain,)
+
+
+def _listed(problem: Problem, place: int, terminals: int) -> int:
+    count = most_devices(on_sale(problem, place), terminals, problem.most_lost + 1)
+    return count * max(len(problem.stages), 1)
+
+
 class SiteTable:
     """A site is a PMU, one of its channels, an upgrade that gives it more channels, or a visit to a
     substation. Where no PMU can be lost, all new devices of a substation are one pooled PMU.
+
+    Where k can be lost, every device that a substation could need is listed. That takes very many
+    sites, so they can be `layered` instead: in k + 1 pools, each of which is lost as a whole. What
+    is valid then is valid, but the optimum may be missed.
     """
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, layered: bool = False) -> None:
         self.problem = problem
+        self.is_layered = layered and lists_devices(problem)
         self.unit: list[Unit] = []
         """For a PMU, itself; for a channel, its PMU with that one line wired."""
         self.sees: list[Sequence[int]] = []
@@ -37,7 +63,8 @@ class SiteTable:
         """The site of each substation whose visit is not in the cost of its first new PMU."""
         self.at: list[list[int]] = [[] for _ in range(problem.place_count)]
         """The PMU sites of each place, installed ones first."""
-        self.is_pooled = problem.in_substations and problem.has_channels and not problem.most_lost
+        self.is_pooled = problem.in_substations and problem.has_channels
+        self.is_pooled &= self.is_layered or not problem.most_lost
         self._channels_on: dict[int, list[int]] = {}
         self._only_closure_matters = problem.depth is None and not (
             problem.has_events
@@ -53,8 +80,8 @@ class SiteTable:
             if count and problem.site_costs:
                 visit = self.visits.get(problem.substation_of(place), -1)
                 price = problem.site_costs[problem.substation_of(place)] if visit < 0 else 0
-            for _ in range(count):
-                self._add_pmu(Unit(place), price, visit)
+            for layer in range(count):
+                self._add_pmu(Unit(place, layer=layer if self.is_layered else None), price, visit)
                 visit, price = -1, 0
 
     def __len__(self) -> int:
@@ -69,9 +96,7 @@ class SiteTable:
             return problem.pmus_per_bus - len(self.at[place])
         if self.is_pooled or not problem.has_channels:
             return problem.most_lost + 1
-        terminals = len(self._worth_wiring(place))
-        count = most_devices(self._on_sale(place), terminals, problem.most_lost + 1)
-        return count * max(len(problem.stages), 1)
+        return _listed(problem, place, len(self._worth_wiring(place)))
 
     def _add_visits(self, room: Sequence[int]) -> None:
         problem = self.problem
@@ -84,11 +109,6 @@ class SiteTable:
             if count > 1 and problem.site_costs[substation]:
                 site = self.visits[substation] = len(self)
                 self._add(Unit(substation), (), problem.site_costs[substation], site, -1)
-
-    def _on_sale(self, place: int) -> tuple[Device, ...]:
-        problem = self.problem
-        plain = Device(None, problem.channels or 0, problem.costs.whole[place])
-        return tuple(problem.devices) or (plain,)
 
     def _add_pmu(self, unit: Unit, surcharge: int, visit: int) -> int:
         problem, pmu, place = self.problem, len(self.unit), unit.place
@@ -103,9 +123,9 @@ class SiteTable:
         # At a bus with an equation of its own, the last neighbour follows whichever it is.
         follows = self._only_closure_matters and not problem.in_substations
         wanted = len(choices) - (follows and place in problem.balanced)
-        on_sale = (Device(None, limit or 0, 0),) if unit.installed else self._on_sale(place)
+        offers = (Device(None, limit or 0, 0),) if unit.installed else on_sale(problem, place)
         first, *more = self.tiers[pmu] = tiers(
-            on_sale, wanted, self.is_pooled and not unit.installed
+            offers, wanted, self.is_pooled and not unit.installed
         )
         is_open = first.capacity < wanted and bool(more or first.capacity)
         unit = problem.wired(unit, [] if is_open else choices[: first.capacity])

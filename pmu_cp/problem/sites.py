@@ -41,9 +41,10 @@ class Sites(SiteTable):
             if needed >= 0 and self.owner[site] == site:
                 yield implies(site, [needed])
 
-    def wiring_rows(self) -> Iterator[Row]:
+    def wiring_rows(self, pmus: Iterable[int] | None = None) -> Iterator[Row]:
         """sum(channels) <= capacity, with the PMU and its upgrades as weights: that is tight."""
-        for pmu, channels in self.channels.items():
+        for pmu in self.channels if pmus is None else pmus:
+            channels = self.channels[pmu]
             yield from (implies(site, [self.needs[site]]) for site in channels + self.upgrades[pmu])
             sizes = [0, *(min(tier.capacity, len(channels)) for tier in self.tiers[pmu])]
             steps = {s + 1: b - a for s, (a, b) in zip([pmu, *self.upgrades[pmu]], pairwise(sizes))}
@@ -106,7 +107,12 @@ class Sites(SiteTable):
         groups: dict[int, list[Unit]] = {}
         taken: Counter[int] = Counter()
         for unit in sorted(units, key=lambda unit: (not unit.installed, unit.stage or 0)):
-            groups.setdefault(self.at[unit.place][taken[unit.place]], []).append(unit)
+            pmus = self.at[unit.place][taken[unit.place] :]
+            if self.is_layered and not unit.installed:
+                # Devices from elsewhere are dealt out in turn.
+                pmus = pmus[unit.layer :][:1] if unit.layer is not None else pmus
+                pmus = sorted(pmus, key=lambda pmu: len(groups.get(pmu, ())))
+            groups.setdefault(pmus[0], []).append(unit)
             taken[unit.place] += unit.installed or not self.is_pooled
         return groups
 

@@ -12,7 +12,7 @@ from pmu_cp.search.baselines.heuristic import Heuristic
 from pmu_cp.search.baselines.settings import TUNING, refuse_unusable
 from pmu_cp.search.encodings import ENCODINGS
 from pmu_cp.search.run import Run
-from pmu_cp.search.strategy import solve_exactly
+from pmu_cp.search.strategy import should_layer, solve_exactly
 
 Engine = Callable[[Run], None]
 
@@ -90,6 +90,7 @@ def _refuse_gap_without_bound(problem: Problem, faults: Faults) -> None:
 
 def _guess(heuristic: Heuristic, run: Run) -> None:
     """A heuristic that finds nothing proves nothing, but the checker may."""
+    run.layers_devices = heuristic.name == "local-search" and should_layer(run)
     with run.log.turn(heuristic.name):
         heuristic(run)
     if run.best is None:

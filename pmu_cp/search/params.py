@@ -21,6 +21,32 @@ class Construct:
 
 
 @dataclass(frozen=True)
+class Simpler:
+    sites: int = 1000
+    """A problem with fewer is proven before a simpler one would help."""
+    effort: float = 1
+    """For a relaxation's bound."""
+    work_a_site: int = 10_000
+    """Of local search, to choose the places."""
+    most_work: int = 40_000_000
+    rewirings: int = 10
+    gain: float = 0.001
+    """Rewiring ends after two rounds that each gain less than this share."""
+
+
+@dataclass(frozen=True)
+class Listing:
+    """Of every device that a substation could need where some can be lost."""
+
+    sites: float = 1500
+    """Beyond this, devices are first counted for the bound and layered for placements."""
+    most_sites: int = 150_000
+    """Beyond this, they are not even listed for a gap that counting leaves."""
+    most_choices: int = 100
+    """Of the largest devices of a substation. With more, devices are not counted."""
+
+
+@dataclass(frozen=True)
 class LocalSearch:
     rows: int = 1500
     """It precedes the proof where the presolve leaves a part this large..."""
@@ -240,6 +266,8 @@ class Remedies:
 class Params:
     limits: Limits = field(default_factory=Limits)
     construct: Construct = field(default_factory=Construct)
+    simpler: Simpler = field(default_factory=Simpler)
+    listing: Listing = field(default_factory=Listing)
     local_search: LocalSearch = field(default_factory=LocalSearch)
     roll_out: RollOut = field(default_factory=RollOut)
     lp: Lp = field(default_factory=Lp)

@@ -93,6 +93,8 @@ class Run:
         """The cores that this process may use just now."""
         self.wanted = alternatives
         self.knowledge = knowledge or Knowledge()
+        self.layers_devices = False
+        """Whether its spaces pool the devices that can be lost. See `SiteTable`."""
         self.log = Log(self._standing)
         self.started = time.perf_counter()
         self.deadline = self.started + solver.time_limit if solver.time_limit else None
@@ -144,6 +146,7 @@ class Run:
         own = Run(problem, params=self.params)
         own.parent, own.log, own.most_effort = self, Log(None), effort
         own.deadline, own.workers, own.seed, own.engines = None, 1, self.seed, self.engines
+        own.layers_devices = self.layers_devices
         own._lock, own._interrupts = self._lock, self._interrupts
         return own
 

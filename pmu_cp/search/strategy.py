@@ -1,6 +1,7 @@
 """Which steps a problem gets, and in what order. All routing is here."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -8,6 +9,8 @@ from typing import TYPE_CHECKING
 
 from pmu_cp.errors import counted
 from pmu_cp.problem.model import Problem
+from pmu_cp.problem.simpler import on_buses, without_channel_limits
+from pmu_cp.problem.site_table import listed_site_count, lists_devices
 from pmu_cp.problem.stages import has_duties
 from pmu_cp.search.encodings import ENCODINGS
 from pmu_cp.search.encodings.forts import FortEncoding
@@ -36,14 +39,33 @@ if TYPE_CHECKING:
 
 
 def solve_exactly(run: Run) -> None:
-    search = Search(run)
-    search.optimise()
+    search = optimise(run)
     if run.best is not None:
         with run.log.turn("finish"):
             search.finish()
         if run.wanted > 1 and (master := search.master or search.build()).is_exact:
             with run.log.turn("alternatives", f"{run.wanted} optimal placements were asked for"):
                 list_alternatives(master)
+
+
+def optimise(run: Run) -> "Search":
+    """Devices are listed only for what counting and layering them leaves open."""
+    (search := Search(run)).optimise()
+    if run.layers_devices and (run.wanted > 1 or not run.is_solved):
+        run.poll()
+        run.params = replace(run.params, listing=replace(run.params.listing, sites=math.inf))
+        run.log.say("every device is listed from here on", "encode")
+        (search := Search(run)).optimise()
+    return search
+
+
+def should_layer(run: Run) -> bool:
+    """Whether devices that can be lost are too many to list. See `SiteTable`."""
+    problem = run.problem
+    is_free = problem.scenario.solver.encoding == "forts" and not run.knowledge.forts_only
+    return (
+        is_free and lists_devices(problem) and listed_site_count(problem) > run.params.listing.sites
+    )
 
 
 def why_counting(problem: Problem) -> str | None:
@@ -99,12 +121,11 @@ class Search:
         self._set_up = 0.0
         most = sum(self.problem.weights.whole) * (len(self.problem.stages) or 1)
         run.prove(most if self.problem.maximises else 0)
+        run.layers_devices = should_layer(run)
         self.space = Stages(run) if self.problem.stages else Space(run)
         self._local = LocalSearch(self.space) if isinstance(self.space, Space) else None
         self._scheduler = (
-            Scheduler(self.space, lambda own: Search(own).optimise())
-            if isinstance(self.space, Stages)
-            else None
+            Scheduler(self.space, optimise) if isinstance(self.space, Stages) else None
         )
 
     def finish(self) -> None:
@@ -121,6 +142,7 @@ class Search:
                 self._construct()
                 self._set_up = self.run.seconds
                 self._solve_with_remedies()
+                self._solve_simpler()
                 if why := self._why_relax():
                     if isinstance(self.space, Stages) and self._scheduler:
                         self._bound_stages(self.space, self._scheduler)
@@ -150,9 +172,22 @@ class Search:
                 from pmu_cp.search.masters.devices import DeviceMaster
 
                 master = DeviceMaster(master)
-            size = f"{master.model.variable_count:,} variables, {len(master.model.rows):,} rows"
-            self.run.log.say(f"{master.name}: {size}")
-        return master
+            return _announced(master)
+
+    def build_to_bound(self, counting: bool = False) -> Master:
+        """A master whose bounds hold, if there is one."""
+        space, run = self.space, self.run
+        if not (isinstance(space, Space) and self._counts_devices()):
+            return self.build(counting)
+        from pmu_cp.search.masters.counts import CountMaster
+
+        with run.log.turn("encode"):
+            return _announced(CountMaster(space, self.backend))
+
+    def _counts_devices(self) -> bool:
+        kinds, lost = max(len(self.problem.devices), 1), self.problem.most_lost
+        is_few = math.comb(kinds + lost, lost) <= self.params.listing.most_choices
+        return self.run.layers_devices and is_few and not self.problem.stages
 
     def _reduce(self) -> None:
         space = self.space
@@ -207,7 +242,26 @@ class Search:
             own = self.run.child(self.problem, params.effort)
             own.params = replace(self.params, remedies=replace(params, always=True))
             why = "short rows in place of cuts, for a placement and no bound"
-            self.portfolio.take("remedies", lambda: Search(own).optimise(), why)
+            self.portfolio.take("remedies", lambda: optimise(own), why)
+
+    def _solve_simpler(self) -> None:
+        """Where PMUs see little, one that sees more gives a bound and a start in far less time."""
+        problem, space, take = self.problem, self.space, self.portfolio.take
+        if not isinstance(space, Space) or len(space.sites) <= self.params.simpler.sites:
+            return
+        if problem.has_cuts or not self._is_lazy or self.run.knowledge.forts_only:
+            return
+        from pmu_cp.search.steps.simpler import bound_by, start_from_full_wiring
+
+        if space.sites.channels and (is_purchase(problem) or problem.has_events):
+            self._start_workers(1)
+            relaxed = partial(bound_by, without_channel_limits(problem), space, optimise)
+            why = "the same without channel limits"
+            take("simpler_scenario", lambda: start_from_full_wiring(space, relaxed()), why)
+        elif problem.on_lines and problem.has_events and not problem.maximises:
+            self._start_workers(1)
+            relaxed = partial(bound_by, on_buses(problem), space, optimise)
+            take("simpler_scenario", relaxed, "the same with PMUs at buses")
 
     def _why_relax(self) -> str | None:
         """Where a whole solve may never end, an LP narrows the gap first."""
@@ -236,7 +290,7 @@ class Search:
 
         space, take = self.space, self.portfolio.take
         self._start_workers(1)
-        master = self.build(counting=True)
+        master = self.build_to_bound(counting=True)
         with self.run.log.turn("root_lp", f"the bound rests on counting: {why}"):
             lp = self._lp = RootLp(master)
         is_light = isinstance(space, Space) and space.has_light_forts
@@ -261,7 +315,9 @@ class Search:
 
         space, local, take = self.space, self._local, self.portfolio.take
         if isinstance(space, Space) and local:
-            if not self._has_long_chains():
+            if not lp.master.offers_optima:
+                take("dive", lambda: lp.master.offer_completed(lp.rounded()))
+            elif not self._has_long_chains():
                 take("dive", lambda: local.polish(dive(lp, space, self.run.seed + attempt)))
             if attempt or self._has_long_chains():
                 take("local_search", partial(local.polish, times=3 if attempt else 1))
@@ -271,7 +327,8 @@ class Search:
         run, params, take = self.run, self.params.lagrangian, self.portfolio.take
         program, size = lp.program, params.first_block
         whole, narrow = 2 * int((program.duals > 0).sum()), params.narrow_gap * program.unit
-        if is_purchase(self.problem) and len(program.duals) < self.params.lns.support_rows:
+        is_small = len(program.duals) < self.params.lns.support_rows
+        if is_purchase(self.problem) and is_small and lp.master.offers_optima:
             used = (program.values > 0.03).nonzero()[0].tolist()
             around = partial(self._windows(lp.master).around, used, self.params.lns.support_effort)
             take("lns", around, "on the places that the LP uses")
@@ -308,9 +365,9 @@ class Search:
     def _prove(self) -> None:
         """The cutting-plane loop takes turns with the heuristics, unless workers run those."""
         run, space, params = self.run, self.space, self.params
-        master = self.master = self.master or self.build()
+        master = self.master = self.master or self.build_to_bound()
         is_limited = self._is_lazy and is_purchase(self.problem) and self.backend is not MAXSAT
-        on_cores = self._is_lazy and self._is_on_cores()
+        on_cores = self._is_lazy and self._is_on_cores() and not run.layers_devices
         dropped = len(space.dropped) if isinstance(space, Space) else 0
         loop = CutLoop(
             master, on_cores, dropped, params.prove.purchase_effort if is_limited else None
@@ -329,7 +386,10 @@ class Search:
             steps += self._heuristic_steps(
                 params.head_start, lambda: is_limited or not self.workers.are_helping
             )
-        self.portfolio.rotate(steps)
+        may_list = (
+            run.layers_devices and listed_site_count(self.problem) <= params.listing.most_sites
+        )
+        self.portfolio.rotate(steps, lambda: may_list and loop.is_over)
 
     def _is_on_cores(self) -> bool:
         """Whether MaxSAT solves nearly every part."""
@@ -373,7 +433,6 @@ class Search:
 
     def _heuristic_steps(self, due: float, is_ready: Callable[[], bool]) -> list[Step]:
         def lns() -> None:
-            self.master = self.master or self.build(counting=not self.backend.is_maxsat)
             self._windows(self.master).turn()
 
         def can_improve() -> bool:
@@ -391,7 +450,7 @@ class Search:
             steps.append(Step("local_search", local.turn, "", is_ready, due=due))
         return steps
 
-    def _windows(self, master: Master) -> "Lns":
+    def _windows(self, master: Master | None) -> "Lns":
         from pmu_cp.search.steps.lns import Lns
 
         if self._lns is None:
@@ -399,6 +458,9 @@ class Search:
             size = params.cover_size if is_maxsat else params.size
             size = params.purchase_size if is_purchase(self.problem) else size
             lp = self._lp.program if self._lp else None
+            if master is None or not master.offers_optima:
+                master, lp = self.build(counting=not (is_maxsat or self.run.layers_devices)), None
+                self.master = self.master or master
             self._lns = Lns(master, self.backend if is_maxsat else CP_SAT, size, lp)
         return self._lns
 
@@ -432,12 +494,18 @@ class Search:
         self.portfolio.rotate(steps)
 
 
-def relaxation(run: Run) -> tuple[Space, Master]:
+def _announced(master: Master) -> Master:
+    size = f"{master.model.variable_count:,} variables, {len(master.model.rows):,} rows"
+    master.run.log.say(f"{master.name}: {size}")
+    return master
+
+
+def relaxation(run: Run) -> tuple[Mapping[int, int], Master]:
     """Of a side problem with a single purchase."""
     search = Search(run)
     search._reduce()
-    assert isinstance(search.space, Space)
-    return search.space, search.build(counting=True)
+    master = search.build_to_bound(counting=True)
+    return master.prices, master
 
 
 def _work(race: tuple[set[int], set[int]] | None, mailbox: Mailbox, number: int) -> None:

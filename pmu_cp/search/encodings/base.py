@@ -1,10 +1,11 @@
 """What every encoding shares: the choice of sites, its limits, and the objective."""
 
 from array import array
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from itertools import compress
 
 from pmu_cp.problem.model import Problem
+from pmu_cp.problem.rows import Row
 from pmu_cp.search.encodings.model import Model, Values
 from pmu_cp.search.space.space import Space
 
@@ -25,6 +26,8 @@ class Encoding:
 
     is_complete = True
     """False if `refine` adds rows as solutions turn out to need them."""
+    breaks_ties = True
+    """Whether its objective holds the redundancy, where that is asked for."""
     is_baseline = False
     """Run as published: no site is ruled out beforehand, and no window is repaired."""
     is_exact = True
@@ -46,10 +49,10 @@ class Encoding:
         self.model = model = Model()
         self._either: dict[tuple[int, ...], int] = {}
         # One unit of the objective outweighs any difference in redundancy.
-        self.scale = sum(map(len, sites.sees)) + 1 if problem.prefer_redundancy else 1
+        self.breaks_ties &= problem.prefer_redundancy
+        self.scale = sum(map(len, sites.sees)) + 1 if self.breaks_ties else 1
 
-        for cost in sites.cost:
-            model.variable(0 if problem.maximises else cost * self.scale)
+        model.costs += [0] * len(sites)
         self.counts: dict[int, int] = {}
         """Under max-observe, for each optional bus of some weight, the variable that claims it."""
         for bus, weight in enumerate(problem.weights.whole if problem.maximises else ()):
@@ -60,11 +63,16 @@ class Encoding:
 
         for site in sorted(space.certain):
             model.any_of([site + 1])
-        self._keep_to_budget()
+        self.prices = self._price()
+        """What each variable costs in money."""
+        self._pay(dict(self.prices))
         model.rows += space.run.polling(sites.wiring_rows() if wiring else ())
-        model.rows += space.rows
-        if problem.prefer_redundancy:
+        model.rows += self.conditions()
+        if self.breaks_ties:
             self._reward_redundancy()
+
+    def conditions(self) -> Iterable[Row]:
+        return self.space.rows
 
     def refine(self, values: Values) -> bool:
         """Add rows that these values break, if they claim too much; False if they do not."""
@@ -106,6 +114,10 @@ class Encoding:
             + [pmu + 1 for pmu in pmus if pmu not in chosen and not only_dearer]
         )
 
+    def seeing(self, sites: Sequence[int], need: int) -> list[int]:
+        """Literals of which `need` are true if that many PMUs have one of these sites."""
+        return [site + 1 for site in sites] if need == 1 else self.seeing_pmus(sites)
+
     def seeing_pmus(self, sites: Iterable[int]) -> list[int]:
         """One literal for each PMU among these sites, true only if one of its sites is chosen."""
         if not self.sites.channels:
@@ -126,15 +138,20 @@ class Encoding:
             self.model.any_of([-self._either[sites], *(site + 1 for site in sites)])
         return self._either[sites]
 
-    def _keep_to_budget(self) -> None:
-        if self.problem.budget is not None:
+    def _price(self) -> dict[int, int]:
+        return dict(enumerate(self.sites.cost, 1))
+
+    def _pay(self, prices: dict[int, int]) -> None:
+        model = self.model
+        if not self.problem.maximises:
+            for variable, price in prices.items():
+                model.costs[variable] = price * self.scale
+        elif self.problem.budget is not None:
             # The row leaves dropped sites out, so a hint that holds one would get it for nothing.
             for site in sorted(self.space.dropped):
-                self.model.any_of([-site - 1])
-            costs = enumerate(self.sites.cost)
-            self.model.at_most(
-                self.problem.budget, {s + 1: c for s, c in costs if s not in self.space.dropped}
-            )
+                model.any_of([-site - 1])
+                del prices[site + 1]
+            model.at_most(self.problem.budget, prices)
 
     def _reward_redundancy(self) -> None:
         sites, buses = self.sites, self.problem.grid.buses

@@ -113,10 +113,11 @@ class FortEncoding(Encoding):
     def _see_into(self, fort: Fort, unless: int | None) -> None:
         if not self._is_new(unless, fort):
             return
+        literals = self.seeing(fort.sites, fort.need)
         if fort.need == 1:
-            self._partners.any_of([site + 1 for site in fort.sites] + ([unless] if unless else []))
+            self._partners.any_of(literals + ([unless] if unless else []))
         else:
-            self.ask_for_several(fort.need, self.seeing_pmus(fort.sites), unless)
+            self.ask_for_several(fort.need, literals, unless)
         self.model.mark_cut()
 
     def _is_new(self, unless: int | None, fort: Fort) -> bool:

@@ -44,6 +44,17 @@ class PartialPlacement:
         self.spent -= self.space.cost(sites)
         self._count(sites, 0)
 
+    def replace(self, old: Collection[int], new: Collection[int]) -> None:
+        self.remove(old)
+        self._take(new)
+
+    def can_lose(self, sites: Collection[int]) -> bool:
+        """Whether no row would be broken without these chosen sites."""
+        self._count(sites, 0)
+        is_needed = bool(self._broken_by(sites))
+        self._count(sites, 1)
+        return not is_needed
+
     def complete(self) -> bool:
         """Add sites until every requirement is met. False if the limits get in the way."""
         while forts := self.space.missed(self.chosen, roughly=True):

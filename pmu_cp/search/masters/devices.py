@@ -44,8 +44,9 @@ class DeviceMaster(Master):
     def __init__(self, base: Master) -> None:
         super().__init__(base.run, Model(), base.backend)
         self.name = "devices" if base.name == "forts" else f"{base.name} of devices"
-        self.base, self.scale, self.price = base, base.scale, base.price
-        self.home, self.at_home = base.home, base.at_home
+        self.base, self.scale, self.spending = base, base.scale, base.spending
+        self.home, self.at_home, self.is_exact = base.home, base.at_home, base.is_exact
+        self.prices = base.prices
         self.model.costs, self.model.offset = base.model.costs, base.model.offset
         self._wirings = [_Wiring(pmu) for pmu in base.open_pmus]
         self._wiring_of = {c: wiring for wiring in self._wirings for c in wiring.of.channels}

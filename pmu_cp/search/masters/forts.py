@@ -23,8 +23,9 @@ class FortMaster(Master):
     def __init__(self, encoding: Encoding, backend: Backend) -> None:
         self.encoding, self.space, sites = encoding, encoding.space, encoding.sites
         super().__init__(self.space.run, encoding.model, backend)
-        self.is_exact, self.is_baseline = encoding.is_exact, encoding.is_baseline
-        self.scale = encoding.scale
+        self.is_exact = encoding.is_exact and not sites.is_layered
+        self.is_baseline, self.prices = encoding.is_baseline, encoding.prices
+        self.scale, self.breaks_ties = encoding.scale, encoding.breaks_ties
         if isinstance(encoding, FortEncoding):
             self.shape = encoding.shape
         if not encoding.has_wiring_rows:

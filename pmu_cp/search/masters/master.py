@@ -1,6 +1,6 @@
 """A master problem: a model that grows, its separation, and the way to and from placements."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import compress
 from typing import TYPE_CHECKING, NamedTuple
@@ -34,6 +34,8 @@ class Master:
     name: str
     is_exact = True
     """False if the model may cut off valid placements: its optimum then proves nothing."""
+    offers_optima = True
+    """False if values that no cut rejects may still be no placement."""
     is_baseline = False
     """Run as published: no window is repaired."""
     scale = 1
@@ -45,12 +47,15 @@ class Master:
         self.run = run
         self.model = model
         self.backend = backend
+        self.breaks_ties = run.problem.prefer_redundancy
         self.open_pmus: list[OpenPmu] = []
         """Those whose channel limits the model leaves to `masters.devices`."""
         self.home: dict[int, int] = {}
         """For a variable, the place or substation with which a window frees it."""
         self.at_home: dict[int, list[int]] = {}
-        self.price: dict[int, int] = {}
+        self.prices: Mapping[int, int] = {}
+        """What a variable costs in money, in a single purchase."""
+        self.spending: dict[int, int] = {}
         """What a variable takes from the budget. Windows break ties by it."""
 
     @cached_property
@@ -111,7 +116,7 @@ class Master:
         _, value, tie_break = run.incumbent()
         if value is None:
             return None
-        redundancy = tie_break if run.problem.prefer_redundancy else 0
+        redundancy = tie_break if self.breaks_ties else 0
         return int(-value if run.problem.maximises else value) * self.scale - redundancy
 
     def prove(self, bound: int) -> None:
@@ -119,7 +124,7 @@ class Master:
         run, whole = self.run, -(-bound // self.scale)
         if self.is_exact:
             run.prove(-whole if run.problem.maximises else max(whole, 0))
-            run.is_tie_proven |= bound == self.target()
+            run.is_tie_proven |= self.breaks_ties and bound == self.target()
             run.end_if_solved()
 
     def window(self, rows: Iterable[int], size: int, longest: int) -> Values:
@@ -150,7 +155,7 @@ class Master:
             home = problem.substation_of(home)
         self.add_at_home(variable, home)
         if price and problem.maximises:
-            self.price[variable] = price
+            self.spending[variable] = price
 
     def add_at_home(self, variable: int, home: int) -> None:
         self.home[variable] = home

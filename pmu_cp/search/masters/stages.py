@@ -24,6 +24,7 @@ class StageMaster(Master):
     def __init__(self, stages: Stages, counting: bool, backend: Backend) -> None:
         super().__init__(stages.run, Model(), backend)
         self.stages, self.sites = stages, stages.sites
+        self.is_exact = not self.sites.is_layered
         self._distinct = {
             space: FortMaster(FortEncoding(space, counting, wiring=False), backend)
             for space in dict.fromkeys(stages.spaces)

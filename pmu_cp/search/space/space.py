@@ -26,7 +26,7 @@ class Space:
         self.problem = run.problem
         require_room_for_sites(run.problem)
         run.poll()
-        self.sites = Sites(run.problem) if sites is None else sites
+        self.sites = Sites(run.problem, run.layers_devices) if sites is None else sites
         run.poll()
         losses = Losses(self.sites, run)
         self._audits = [
@@ -49,7 +49,7 @@ class Space:
                 self.certain.update(self.sites.with_needs(literals[0] - 1))
         self.dropped: set[int] = set()
         """Sites that some optimum does without. Forts no longer list them."""
-        self.forts = run.knowledge.forts
+        self.forts = [] if self.sites.is_layered else run.knowledge.forts
         """Every distinct fort met so far."""
         self._known = {self._identity(fort) for fort in self.forts}
 
@@ -107,6 +107,26 @@ class Space:
         self.forts += [fort for identity, fort in distinct.items() if identity not in self._known]
         self._known.update(distinct)
         return list(distinct.values())
+
+    def adopt(self, forts: Iterable[Fort]) -> None:
+        """Take those that were found for other sites on this grid, in events that it has too.
+
+        Under a depth, a row's buses do not tell its sites.
+        """
+        by_event: dict[tuple[object, ...], list[tuple[int, ...]]] = {}
+        for event, buses, *_ in forts if self.problem.depth is None else ():
+            by_event.setdefault((event.case, event.lines, event.buses), []).append(buses)
+        for events, audit in self._audits if by_event else ():
+            net, found = audit.coverage.net, []
+            seers = [net.seers.to_list(bus) for bus in range(net.bus_count)]
+            for number, event in self.run.polling(enumerate(events)):
+                if members := by_event.get((event.case, event.lines, event.buses)):
+                    pairs = net.lost_sights.to_list(number)
+                    lost = set(zip(pairs[::2], pairs[1::2]))
+                    for buses in members:
+                        sites = {s for bus in buses for s in seers[bus] if (s, bus) not in lost}
+                        found.append((number, buses, tuple(sorted(sites))))
+            self.remember(found, events)
 
     def is_compulsory(self, fort: Fort) -> bool:
         required = fort.event.case.required

@@ -169,6 +169,7 @@ class Keeper:
             unmet = set(solver.violated(values)) if is_valid else set()
             variables = [*range(1, len(values))] if window is None else master.completed(window)
             model, hint, is_exact = self._model(values, variables)
+            is_exact &= master.is_exact
             best, is_proven = PartSolver(model, master.backend, self._run).solve(
                 hint, effort=effort
             )
@@ -210,7 +211,7 @@ class Keeper:
             {number[v]: master.model.costs[v] for v in variables},
             {number[v]: -1 for v in variables if v in self._bought and old[v]},
             differing,
-            {number[v]: master.price[v] for v in variables if v in master.price},
+            {number[v]: master.spending[v] for v in variables if v in master.spending},
         ]
         self._run.spend(_SECONDS_A_VARIABLE * len(variables))
         return model, hint, _weigh(model, levels) >= len(levels) - 1

@@ -45,7 +45,7 @@ class Window:
         self.variables, self.effort, self.corrections = variables, effort, 0
         self.is_proven = False
         self._master, self._model = master, Model()
-        costs, prices = master.model.costs, [master.price.get(v, 0) for v in variables]
+        costs, prices = master.model.costs, [master.spending.get(v, 0) for v in variables]
         # Of equally good values, prefer those that leave more money for elsewhere.
         scale = sum(prices) + 1
         if scale * sum(abs(costs[variable]) for variable in variables) >= 2**53:

@@ -24,6 +24,10 @@ class CutLoop:
         self._latest: Values | None = None
         self._is_over = False
 
+    @property
+    def is_over(self) -> bool:
+        return self._is_over
+
     def is_ready(self) -> bool:
         """A limited solve of a large model waits until the other steps have had as long."""
         run = self._run
@@ -48,10 +52,13 @@ class CutLoop:
         bound = solver.objective(values)
         # The first optimum is often valid as it is, so only later ones are worth that search.
         solver.stays_near = self._on_cores
+        known = len(master.model.rows)
         with run.log.turn("repair"):
             self._latest = repair(master, values, effort=effort and run.params.repair.effort)
         if is_proven:
             master.prove(bound)
+            # With no cut to add and a gap left, such a master has no more to give.
+            self._is_over |= len(master.model.rows) == known and not master.offers_optima
         if self._on_cores and not is_first:
             self._in_one_solver(self._latest)
 

@@ -1,9 +1,11 @@
 """Solve a master's linear relaxation, with the cuts that its solutions violate."""
 
 import math
+from array import array
 
 import numpy as np
 
+from pmu_cp.search.encodings.model import Values
 from pmu_cp.search.masters.master import Master
 from pmu_cp.search.params import LP_ENTRIES_A_SECOND
 from pmu_cp.search.run import CurveKnowledge, Settled, WarmStart
@@ -33,8 +35,11 @@ class RootLp:
             return math.inf
         return abs(run.value - run.bound) * self.master.scale
 
+    def rounded(self) -> Values:
+        return array("i", (self.program.values > 0.5).astype(np.intc).tobytes())
+
     def prove(self, bound: int) -> None:
-        if self.program.is_beyond_reach(bound):
+        if self.master.is_exact and self.program.is_beyond_reach(bound):
             self.run.infeasible = True
             raise Settled
         self.master.prove(bound)

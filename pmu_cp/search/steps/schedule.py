@@ -17,7 +17,7 @@ _SLOWDOWN = 50 if WHY_INTERPRETED else 1
 
 
 class Scheduler:
-    def __init__(self, stages: Stages, solve: Callable[[Run], None]) -> None:
+    def __init__(self, stages: Stages, solve: Callable[[Run], object]) -> None:
         """`solve` optimises a side problem."""
         self._stages, self._run, self._solve = stages, stages.run, solve
         self._params, self._effort = stages.run.params.roll_out, stages.run.params.simpler_effort

@@ -5,7 +5,7 @@ one budget bound every other too, by a tangent to the curve of weight against bu
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,20 +14,23 @@ from pmu_cp.problem.stages import has_deadline, has_duties, stage_alone
 from pmu_cp.search.masters.master import Master
 from pmu_cp.search.run import Run
 from pmu_cp.search.solvers.matrix import Floats
-from pmu_cp.search.space.space import Space
 from pmu_cp.search.space.stages import Stages
 from pmu_cp.search.steps.lagrangian import Decomposition
 from pmu_cp.search.steps.root_lp import RootLp
 
-Relax = Callable[[Run], tuple[Space, Master]]
-"""Builds the master of a side problem, with the rows that make its LP strong."""
+Relax = Callable[[Run], tuple[Mapping[int, int], Master]]
+"""Builds a side problem's master, with the rows that make its LP strong, and gives the price of
+each variable.
+"""
 
 
 class _BudgetLp(RootLp):
     """Of a max-observe problem that has no budget of its own."""
 
-    def __init__(self, space: Space, master: Master, on_duals: Callable[[], None]) -> None:
-        self._costs = {-site - 1: cost for site, cost in enumerate(space.sites.cost) if cost}
+    def __init__(
+        self, prices: Mapping[int, int], master: Master, on_duals: Callable[[], None]
+    ) -> None:
+        self._costs = {-variable: price for variable, price in prices.items() if price}
         self._total, self._row = sum(self._costs.values()), len(master.model.rows)
         master.model.rows.append((tuple(self._costs), 0, tuple(self._costs.values())))
         super().__init__(master)
@@ -39,7 +42,8 @@ class _BudgetLp(RootLp):
         self.program.matrix.needs[self._row] = -self._budget
 
     def prove(self, bound: int) -> None:
-        self._on_duals()
+        if self.master.is_exact:
+            self._on_duals()
 
     def most_weight(self, budgets: list[int]) -> list[int]:
         """What the present duals allow within each of these. It is exact."""
@@ -100,8 +104,8 @@ class StageBounds:
     def _lp(self, stage: _Stage) -> _BudgetLp:
         run, first = self._run, stage.first
         if first not in self._lps:
-            space, master = self._relax(run.child(stage_alone(run.problem, first)))
-            self._lps[first] = _BudgetLp(space, master, lambda: self._take_tangent(first))
+            prices, master = self._relax(run.child(stage_alone(run.problem, first)))
+            self._lps[first] = _BudgetLp(prices, master, lambda: self._take_tangent(first))
         self._lps[first].set_budget(run.problem.stages[stage.number].budget)
         return self._lps[first]
 
@@ -130,7 +134,7 @@ class StageBounds:
             stage.blocks = Decomposition(lp.program, self._run)
         size, before = stage.size, stage.bound
         stage.size *= params.growth
-        if 2 * size < stage.blocks.size:
+        if 2 * size < stage.blocks.size and lp.master.is_exact:
             stage.blocks.solve(
                 size, params.effort * size, lambda b: self._prove({stage.number: -b})
             )
