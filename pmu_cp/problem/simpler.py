@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import replace
 
-from pmu_cp.problem.model import Problem, Unit
+from pmu_cp.problem.model import Demand, Problem, Unit
 from pmu_cp.problem.site_table import SiteTable
 
 
@@ -16,6 +16,16 @@ def without_channel_limits(problem: Problem) -> Problem:
         installed=[unit._replace(device=None) for unit in problem.installed],
         prefer_redundancy=False,
     )
+
+
+def roughest(problem: Problem) -> Problem:
+    """A relaxation that is solved at once: no channel limits, and for the least cost no PMU loss."""
+
+    def loses_pmus(each: Demand) -> bool:
+        return not each.event_count and any(event.pmus for event in each.events(problem.cases[0]))
+
+    kept = [each for each in problem.requirements if problem.maximises or not loses_pmus(each)]
+    return replace(without_channel_limits(problem), requirements=kept)
 
 
 def fully_wired(sites: SiteTable) -> Problem:

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 WORK_A_SECOND = 150_000_000
 CONFLICTS_A_SECOND = 19_000
 LP_ENTRIES_A_SECOND = 500_000_000
+AUDIT_POLLS_A_SECOND = 2000
 
 
 @dataclass(frozen=True)
@@ -25,12 +26,15 @@ class Simpler:
     sites: int = 1000
     """A problem with fewer is proven before a simpler one would help."""
     effort: float = 1
-    """For a relaxation's bound."""
+    """For a relaxation's first turn."""
+    growth: int = 3
+    urgent_sites: int = 25_000
+    """With more, a worker makes the start at once, while the search turns to the bound."""
     work_a_site: int = 10_000
     """Of local search, to choose the places."""
     most_work: int = 40_000_000
     rewirings: int = 10
-    gain: float = 0.001
+    gain: float = 0.005
     """Rewiring ends after two rounds that each gain less than this share."""
 
 
@@ -79,6 +83,8 @@ class RollOut:
     """...up to this for each PMU that could be placed."""
     lp_rounds: int = 3
     """For one stage, before the next has its turn."""
+    rough_turns: int = 4
+    """For the stages without their channel limits."""
     window_sites: int = 20_000
     """Up to this many sites, a worker builds the model of all stages for its windows."""
     most_sites: int = 300_000
@@ -99,6 +105,8 @@ class Lp:
     """Iterations between two rounds of separation."""
     rounds: int = 80
     dive_steps: int = 80
+    dive_effort: float = 3
+    """Under events, whose separation is slow, a dive then leaves the rest to local search."""
     second_dive_sites: int = 400
     """A smaller model is proven sooner than it is rounded again."""
 
@@ -289,6 +297,10 @@ class Params:
     """What a turn is charged at least, so that a step with nothing to do cannot keep the loop."""
     backoff: float = 1.5
     """Each turn without a gain makes a step wait this many times as long for the next."""
+    good_turn: float = 0.03
+    """A heuristic's turn that closes this share of the gap..."""
+    good_turn_charge: float = 0.125
+    """...is charged only this share of its effort."""
     worker_delay: float = 2
     """Seconds before worker processes start, or as many times the set-up, which they repeat."""
     simpler_effort: float = 2

@@ -7,6 +7,7 @@ that one worker repeats itself.
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import cast
 
 from pmu_cp.search.run import Run
 
@@ -24,6 +25,8 @@ class Step:
     """When its next turn comes: the effort that it has had, weighted by its share."""
     failures: int = 0
     """Turns since its latest gain."""
+    did_well: bool = False
+    """Whether its latest turn's placement closed much of the gap."""
 
 
 class Portfolio:
@@ -73,6 +76,10 @@ class Portfolio:
         with self._charging(step):
             self.take(step.name, step.turn, why)
             step.failures = 0 if (run.value, run.bound) != before else step.failures + 1
+            step.did_well = False
+            if None not in (*before, run.value):
+                value, bound, now = cast("tuple[float, ...]", (*before, run.value))
+                step.did_well = abs(now - value) > run.params.good_turn * abs(value - bound)
 
     @contextmanager
     def _charging(self, step: Step) -> Iterator[None]:
@@ -88,5 +95,6 @@ class Portfolio:
         if step.is_heuristic:
             params = self.run.params
             effort = 2 * max(effort, params.least_turn) * params.backoff ** min(step.failures, 30)
+            effort *= params.good_turn_charge if step.did_well else 1
         step.due += effort
         self._charged = self.run.effort

@@ -130,6 +130,7 @@ class Run:
         """Of a roll-out's requirements in one purchase, with its bound, if that was solved."""
         self.on_offer: Callable[[], None] = lambda: None
         """Called after each better placement."""
+        self.on_bound: Callable[[float], None] = lambda _: None
         self.parent: Run | None = None
         self.awake = threading.Event()
         """While it is clear, the search waits in `poll`."""
@@ -198,6 +199,7 @@ class Run:
             self.bound = bound if old is None else tighter(old, bound)
             if old is not None and self.bound != old:
                 self.log.gained("bound", abs(self.bound - old), step)
+        self.on_bound(bound)
 
     def spend(self, effort: float) -> None:
         self.effort += effort

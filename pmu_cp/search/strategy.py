@@ -4,12 +4,12 @@ import math
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 from pmu_cp.errors import counted
 from pmu_cp.problem.model import Problem
-from pmu_cp.problem.simpler import on_buses, without_channel_limits
+from pmu_cp.problem.simpler import on_buses, roughest, without_channel_limits
 from pmu_cp.problem.site_table import listed_site_count, lists_devices
 from pmu_cp.problem.stages import has_duties
 from pmu_cp.search.encodings import ENCODINGS
@@ -31,6 +31,7 @@ from pmu_cp.search.steps.finish import list_alternatives, shed_idle_pmus
 from pmu_cp.search.steps.local_search import LocalSearch
 from pmu_cp.search.steps.prove import CutLoop
 from pmu_cp.search.steps.schedule import Scheduler
+from pmu_cp.search.steps.simpler import Relaxation, start_from_full_wiring
 from pmu_cp.search.workers import Mailbox, Workers
 
 if TYPE_CHECKING:
@@ -119,6 +120,7 @@ class Search:
         self._lp: RootLp | None = None
         self._lns: Lns | None = None
         self._set_up = 0.0
+        self._delegates_start = False
         most = sum(self.problem.weights.whole) * (len(self.problem.stages) or 1)
         run.prove(most if self.problem.maximises else 0)
         run.layers_devices = should_layer(run)
@@ -202,7 +204,12 @@ class Search:
     def _construct(self) -> None:
         space, take = self.space, self.portfolio.take
         if isinstance(space, Space):
-            take("construct", partial(construct, space))
+            if self._is_start_slow():
+                self._start_workers(1, at_once=True)
+                self._delegates_start = self.workers.are_helping
+            # Layers make it slow and dear. Until the start is there, the stopgap stands by.
+            if not (self._delegates_start and space.sites.is_layered):
+                take("construct", partial(construct, space))
             return
         if scheduler := self._scheduler:
             take("construct", scheduler.construct)
@@ -217,10 +224,12 @@ class Search:
             return not self.workers.are_helping or not bounds.is_ready()
 
         self._start_workers(self.run.workers - 1)
-        bounds, fits = (
-            StageBounds(stages, relaxation),
-            self._copies() <= self.params.roll_out.most_sites,
-        )
+        if self._lifts_channels():
+            rough = StageBounds(stages, partial(relaxation, simpler=without_channel_limits))
+            why = "each stage by itself, without channel limits"
+            self.portfolio.take("stage_bounds", rough.roughly, why)
+        bounds = StageBounds(stages, relaxation)
+        fits = self._copies() <= self.params.roll_out.most_sites
         steps = [
             Step("stage_bounds", bounds.turn, "each stage by itself", bounds.is_ready, False),
             Step("construct", scheduler.from_the_cheapest, "", scheduler.lacks_a_plan, False),
@@ -244,24 +253,45 @@ class Search:
             why = "short rows in place of cuts, for a placement and no bound"
             self.portfolio.take("remedies", lambda: optimise(own), why)
 
-    def _solve_simpler(self) -> None:
-        """Where PMUs see little, one that sees more gives a bound and a start in far less time."""
-        problem, space, take = self.problem, self.space, self.portfolio.take
-        if not isinstance(space, Space) or len(space.sites) <= self.params.simpler.sites:
-            return
-        if problem.has_cuts or not self._is_lazy or self.run.knowledge.forts_only:
-            return
-        from pmu_cp.search.steps.simpler import bound_by, start_from_full_wiring
+    def _is_large(self) -> bool:
+        """Whether simpler scenarios are worth their set-up, and may be used."""
+        may = self._is_lazy and not (self.problem.has_cuts or self.run.knowledge.forts_only)
+        return may and self._copies() > self.params.simpler.sites
 
-        if space.sites.channels and (is_purchase(problem) or problem.has_events):
+    def _lifts_channels(self) -> bool:
+        is_slow = is_purchase(self.problem) or self.problem.has_events
+        return bool(self.space.sites.channels) and is_slow and self._is_large()
+
+    def _is_start_slow(self) -> bool:
+        is_huge = len(self.space.sites) > self.params.simpler.urgent_sites
+        return is_huge and self._lifts_channels() and not self.problem.stages
+
+    @cached_property
+    def _relaxation(self) -> Step | None:
+        """Where PMUs see little, ones that see more give a bound in far less time."""
+        problem, space = self.problem, self.space
+        if not isinstance(space, Space) or not self._is_large():
+            return None
+        if self._lifts_channels() and is_purchase(problem):
+            simpler, why = roughest(problem), "the same without channel limits"
+        elif problem.on_lines and problem.event_count and not problem.maximises:
+            simpler, why = on_buses(problem), "the same with PMUs at buses"
+        else:
+            return None
+        own = Relaxation(simpler, space, optimise)
+        return Step("simpler_scenario", own.turn, why, own.is_ready, False)
+
+    def _solve_simpler(self) -> None:
+        if self._lifts_channels() and not self._delegates_start:
+            self._start_from_full_wiring()
+        if step := self._relaxation:
             self._start_workers(1)
-            relaxed = partial(bound_by, without_channel_limits(problem), space, optimise)
-            why = "the same without channel limits"
-            take("simpler_scenario", lambda: start_from_full_wiring(space, relaxed()), why)
-        elif problem.on_lines and problem.has_events and not problem.maximises:
-            self._start_workers(1)
-            relaxed = partial(bound_by, on_buses(problem), space, optimise)
-            take("simpler_scenario", relaxed, "the same with PMUs at buses")
+            self.portfolio.take(step.name, step.turn, step.why)
+
+    def _start_from_full_wiring(self) -> None:
+        if isinstance(self.space, Space):
+            start = partial(start_from_full_wiring, self.space)
+            self.portfolio.take("simpler_scenario", start, "choose places as if wired in full")
 
     def _why_relax(self) -> str | None:
         """Where a whole solve may never end, an LP narrows the gap first."""
@@ -295,7 +325,8 @@ class Search:
             lp = self._lp = RootLp(master)
         is_light = isinstance(space, Space) and space.has_light_forts
         take("root_lp", partial(lp.tighten, 1 if is_light else 3))
-        if self._local and (not is_light or self._has_long_chains()):
+        has_start = self._lifts_channels() and not self.problem.maximises
+        if self._local and not has_start and (not is_light or self._has_long_chains()):
             take("local_search", self._local.roughly)
         take("root_lp", partial(lp.tighten, worthwhile=0.15))
         self._dive(lp, 0)
@@ -317,6 +348,10 @@ class Search:
         if isinstance(space, Space) and local:
             if not lp.master.offers_optima:
                 take("dive", lambda: lp.master.offer_completed(lp.rounded()))
+            elif self.problem.maximises and self.problem.most_lost:
+                attempt = 1  # PMUs pay only in groups, and a dive fixes them one by one.
+            elif self._lifts_channels() and self.problem.has_events:
+                return  # It takes long, and seldom beats the start.
             elif not self._has_long_chains():
                 take("dive", lambda: local.polish(dive(lp, space, self.run.seed + attempt)))
             if attempt or self._has_long_chains():
@@ -383,6 +418,7 @@ class Search:
                 self.workers.mailbox.space = space if isinstance(space, Space) else None
                 self._start_workers(run.workers - 1)
             self._start_workers(1)
+            steps += [self._relaxation] if self._relaxation and self.problem.on_lines else []
             steps += self._heuristic_steps(
                 params.head_start, lambda: is_limited or not self.workers.are_helping
             )
@@ -467,17 +503,20 @@ class Search:
     def _has_long_chains(self) -> bool:
         return isinstance(self.space, Space) and has_long_chains(self.space)
 
-    def _start_workers(self, count: int) -> None:
+    def _start_workers(self, count: int, at_once: bool = False) -> None:
         """On a cover they race for the proof, whose time varies widely with the seed."""
         shared = self.workers.mailbox.space
         task = partial(_work, (set(shared.dropped), set(shared.certain)) if shared else None)
         why = "to race for the proof" if shared else "to improve the placement"
-        self.workers.start(task, count, self._set_up, why)
+        delay = 0 if at_once else self.params.worker_delay * max(1, self._set_up)
+        self.workers.start(task, count, delay, why)
 
     def help(self, mailbox: Mailbox, number: int, race: tuple[set[int], set[int]] | None) -> None:
         """A worker's part. Every other racer improves the placement first, while that gains."""
         self._reduce()
         self.run.seed += 1000 * (number + 1)
+        if number == 0 and self._is_start_slow():
+            self._start_from_full_wiring()
         steps = self._heuristic_steps(0, lambda: True) if number % 2 == 0 or not race else []
         if (
             race
@@ -500,9 +539,11 @@ def _announced(master: Master) -> Master:
     return master
 
 
-def relaxation(run: Run) -> tuple[Mapping[int, int], Master]:
+def relaxation(
+    run: Run, simpler: Callable[[Problem], Problem] | None = None
+) -> tuple[Mapping[int, int], Master]:
     """Of a side problem with a single purchase."""
-    search = Search(run)
+    search = Search(run.child(simpler(run.problem)) if simpler else run)
     search._reduce()
     master = search.build_to_bound(counting=True)
     return master.prices, master

@@ -96,13 +96,12 @@ class Workers:
     def are_helping(self) -> bool:
         return self._count > 0
 
-    def start(self, task: Task, count: int, set_up: float, why: str) -> None:
-        """Lend up to `count` cores to processes, unless some are at work. They first repeat the
-        `set_up` seconds, and slow a core that they share, so they start only in a long solve.
+    def start(self, task: Task, count: int, delay: float, why: str) -> None:
+        """Lend up to `count` cores to processes, unless some are at work. They repeat the set-up,
+        and slow a core that they share, so they start only after `delay` seconds.
         """
         if self._thread is None and (count := min(count, self._cores - 1)):
             self._lend(count)
-            delay = self._run.params.worker_delay * max(1, set_up)
             serve = partial(self._serve, task, delay, f"{counted(count, 'process')} {why}")
             self._thread = threading.Thread(target=serve, name="pmucp-workers", daemon=True)
             self._thread.start()

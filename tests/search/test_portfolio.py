@@ -22,6 +22,7 @@ from tests.support.search import solve_with, step_names, tuned
 DEVICES = [{"name": "relay", "channels": 1, "cost": 2}, {"name": "pmu", "channels": 4, "cost": 5}]
 FIRST = ["reduce", "construct"]
 RELAX = ["root_lp", "local_search", "dive"]
+LIFT = ["simpler_scenario", "root_lp", "dive"]
 TURNS = ["prove", "lns", "local_search"]
 
 
@@ -33,7 +34,12 @@ TURNS = ["prove", "lns", "local_search"]
         ({"prefer": "redundancy"}, FIRST, TURNS),
         ({"problem": "max-observe", "budget": 20}, FIRST + RELAX, TURNS),
         ({"placement": "line"}, FIRST + RELAX, TURNS),
-        ({"devices": DEVICES}, [*FIRST, *RELAX, "lns"], TURNS),
+        ({"devices": DEVICES}, [*FIRST, *LIFT, "lns", "local_search"], TURNS),
+        (
+            {"devices": DEVICES, "placement": "substation", "pmu_loss": 1},
+            [*FIRST, *LIFT, "local_search"],
+            TURNS,
+        ),
         (
             {"problem": "roll-out", "stages": [9, 9]},
             [*FIRST, "root_lp", "lns"],

@@ -49,6 +49,7 @@ class Encoding:
         self.model = model = Model()
         self._either: dict[tuple[int, ...], int] = {}
         # One unit of the objective outweighs any difference in redundancy.
+        self._has_chains = max(sites.needs, default=-1) >= 0
         self.breaks_ties &= problem.prefer_redundancy
         self.scale = sum(map(len, sites.sees)) + 1 if self.breaks_ties else 1
 
@@ -72,7 +73,10 @@ class Encoding:
             self._reward_redundancy()
 
     def conditions(self) -> Iterable[Row]:
-        return self.space.rows
+        """Only clauses name channels. Other rows are about places."""
+        for row in self.space.rows:
+            is_clause = self._has_chains and row[1] == 1 and min(row[0], default=0) > 0
+            yield (tuple(self.seeing([x - 1 for x in row[0]], 1)), 1, None) if is_clause else row
 
     def refine(self, values: Values) -> bool:
         """Add rows that these values break, if they claim too much; False if they do not."""
@@ -116,7 +120,20 @@ class Encoding:
 
     def seeing(self, sites: Sequence[int], need: int) -> list[int]:
         """Literals of which `need` are true if that many PMUs have one of these sites."""
+        if self._has_chains:
+            sites = self._foremost(sites, need)
         return [site + 1 for site in sites] if need == 1 else self.seeing_pmus(sites)
+
+    def _foremost(self, sites: Sequence[int], need: int) -> Sequence[int]:
+        """Less those that come only with `need` of the others. A relaxation would take a share of
+        each, and pay that share of a visit for all of them.
+        """
+        members, needs = set(sites), self.sites.needs
+        behind = [(site, needs[site]) for site in sites if needs[site] in members]
+        for _ in range(need - 1):
+            behind = [(site, needs[other]) for site, other in behind if needs[other] in members]
+        idle = dict(behind)
+        return [site for site in sites if site not in idle] if idle else sites
 
     def seeing_pmus(self, sites: Iterable[int]) -> list[int]:
         """One literal for each PMU among these sites, true only if one of its sites is chosen."""

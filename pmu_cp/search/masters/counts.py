@@ -8,10 +8,9 @@ The variables are those of layered sites, read otherwise. The PMU of layer j say
 devices or more, and its channel that the circuit is wired j times or more.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from pmu_cp.problem.device_counts import purchases
-from pmu_cp.problem.rows import Row
 from pmu_cp.problem.site_table import on_sale
 from pmu_cp.search.encodings.forts import FortEncoding
 from pmu_cp.search.encodings.model import Values
@@ -57,12 +56,6 @@ class _Counts(FortEncoding):
                     if layer:
                         model.any_of([-channel, wirings[layer - 1][position]])
         return prices
-
-    def conditions(self) -> Iterable[Row]:
-        """Only clauses name channels. Other rows are about places, and hold as they are."""
-        for row in self.space.rows:
-            is_clause = row[1] == 1 and min(row[0], default=0) > 0
-            yield (tuple(self.seeing([x - 1 for x in row[0]], 1)), 1, None) if is_clause else row
 
     def seeing(self, sites: Sequence[int], need: int) -> list[int]:
         owner, others = self.sites.owner, []

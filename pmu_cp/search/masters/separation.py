@@ -1,6 +1,7 @@
 """Separate cuts of the fort encoding from an LP solution."""
 
 from array import array
+from collections import defaultdict
 from collections.abc import Iterator
 from itertools import cycle
 
@@ -85,12 +86,21 @@ class Separator:
     ) -> Iterator[Fort]:
         """Each with only the buses that claim more than its sites give."""
         for fort in forts:
-            seen = sum([sites[site] for site in fort.sites]) / fort.need
+            seen = self._seen(fort, sites) / fort.need
             if self._space.is_compulsory(fort):
                 if seen < 1 - _LEAST_VIOLATION:
                     yield fort
             elif buses := tuple(bus for bus in fort.buses if claims[bus] > seen):
                 yield fort._replace(buses=buses)
+
+    def _seen(self, fort: Fort, sites: list[float]) -> float:
+        """However many of its channels see into the fort, a PMU counts once."""
+        if not self._space.sites.channels:
+            return sum([sites[site] for site in fort.sites])
+        owner, shares = self._space.sites.owner, defaultdict[int, float](float)
+        for site in fort.sites:
+            shares[owner[site]] += sites[site]
+        return sum([min(share, sites[pmu]) for pmu, share in shares.items()])
 
 
 def _fixed_point(values: Floats) -> Values:

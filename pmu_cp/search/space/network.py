@@ -7,6 +7,7 @@ from pmu_cp.search.kernel.observation.audit import Audit
 from pmu_cp.search.kernel.observation.coverage import Coverage
 from pmu_cp.search.kernel.observation.groups import Groups
 from pmu_cp.search.kernel.observation.network import Network
+from pmu_cp.search.params import AUDIT_POLLS_A_SECOND
 from pmu_cp.search.run import Run
 from pmu_cp.search.space.losses import Losses
 
@@ -14,9 +15,14 @@ from pmu_cp.search.space.losses import Losses
 def build_audit(losses: Losses, events: Sequence[Event], run: Run) -> Audit:
     """The events are all those of one case."""
     problem, case = losses.problem, events[0].case
+
+    def poll() -> None:
+        run.spend(1 / AUDIT_POLLS_A_SECOND if problem.has_events else 0)
+        run.poll()
+
     if not problem.dark_group or case.required is not None:
         coverage = Coverage(_network(losses, events, problem.required_in(case)))
-        return Audit(coverage, None, run.seed, run.poll)
+        return Audit(coverage, None, run.seed, poll)
     # No one bus has to be observed, so the network requires none.
     coverage = Coverage(_network(losses, events, ()))
     counts = problem.required_in(case)
@@ -38,7 +44,7 @@ def build_audit(losses: Losses, events: Sequence[Event], run: Run) -> Audit:
             ]
         )
     groups = Groups(coverage, problem.dark_group, links, parted, run.seed)
-    return Audit(coverage, groups, run.seed, run.poll)
+    return Audit(coverage, groups, run.seed, poll)
 
 
 def _network(losses: Losses, events: Sequence[Event], required: Iterable[int]) -> Network:

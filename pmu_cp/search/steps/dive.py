@@ -26,7 +26,7 @@ def dive(lp: RootLp, space: Space, seed: int) -> set[int]:
     partial = PartialPlacement(space, space.certain)
     is_free, needs = np.array(space.sites.cost) == 0, np.array(space.sites.needs)
     rng = np.random.default_rng(seed)
-    idle = 0
+    idle, until = 0, space.run.effort + space.run.params.lp.dive_effort
     with program.trial():
         for _ in range(_MOST_ROUNDS):
             values = lp.master.site_values(program.values)[1 : len(is_free) + 1].copy()
@@ -48,6 +48,8 @@ def dive(lp: RootLp, space: Space, seed: int) -> set[int]:
                     partial.add(site)
             program.fixed = [site + 1 for site in partial.chosen]
             idle = idle + 1 if len(partial.chosen) == before else 0
+            if space.problem.has_events and space.run.effort > until:
+                break
             if idle > (_PATIENCE if lp.separate(program.values, _UNLIKELY) else 0):
                 break
             lp.advance(space.run.params.lp.dive_steps)

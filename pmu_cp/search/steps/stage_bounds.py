@@ -87,6 +87,11 @@ class StageBounds:
     def is_ready(self) -> bool:
         return not all(stage.is_exhausted for stage in self._all)
 
+    def roughly(self) -> None:
+        for _ in range(min(self._stages.count, self._run.params.roll_out.rough_turns)):
+            if self.is_ready():
+                self.turn()
+
     def turn(self) -> None:
         """For the stage that has had the fewest turns, and of those the one with the widest gap."""
         stages, best = self._stages, self._run.best

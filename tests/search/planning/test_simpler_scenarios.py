@@ -12,7 +12,7 @@ from pmu_cp import Scenario
 from pmu_cp.problem.device_counts import purchases
 from pmu_cp.problem.model import Device
 from pmu_cp.problem.resolve import resolve
-from pmu_cp.problem.simpler import on_buses, without_channel_limits
+from pmu_cp.problem.simpler import on_buses, roughest, without_channel_limits
 from pmu_cp.search.run import Run
 from pmu_cp.search.strategy import solve_exactly
 from tests.search.planning.test_against_brute_force import assert_is_optimal
@@ -57,6 +57,7 @@ def assert_relaxes(relax, settings):
 @given(jobs(EQUIPMENT | EVENTS).filter(lambda job: "devices" in job or "channels" in job))
 def test_lifting_the_channel_limits_is_a_relaxation(job):
     assert_relaxes(without_channel_limits, job)
+    assert_relaxes(roughest, job)
     assert_is_optimal(Oracle(job), solve_with(LARGE, job), Oracle(job).optimum())
 
 
