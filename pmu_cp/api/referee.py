@@ -268,6 +268,7 @@ class Referee:
         for units in stopgaps(self.problem):
             if not (judgement := judge(self.problem, units, self._asked)).faults:
                 return Checked(units, judgement.objective, judgement.redundancy, judgement, True)
+            self.run.awake.set()  # The further ones take long, and may fail too.
         return None
 
     def _check(self, units: Sequence[Unit] | None, value: float | None, tie_break: int) -> Checked:

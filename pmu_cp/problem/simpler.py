@@ -19,7 +19,7 @@ def without_channel_limits(problem: Problem) -> Problem:
 
 
 def roughest(problem: Problem) -> Problem:
-    """A relaxation that is solved at once: no channel limits, and for the least cost no PMU loss."""
+    """A quick relaxation: no channel limits, and for the least cost no loss of PMUs."""
 
     def loses_pmus(each: Demand) -> bool:
         return not each.event_count and any(event.pmus for event in each.events(problem.cases[0]))

@@ -26,6 +26,11 @@ def on_sale(problem: Problem, place: int) -> tuple[Device, ...]:
     return tuple(problem.devices) or (plain,)
 
 
+def _loss_takes_weight(problem: Problem) -> bool:
+    weighed = (events for case, events in problem.events.items() if case.required is None)
+    return problem.maximises and any(event.pmus for events in weighed for event in events)
+
+
 def _listed(problem: Problem, place: int, terminals: int) -> int:
     count = most_devices(on_sale(problem, place), terminals, problem.most_lost + 1)
     return count * max(len(problem.stages), 1)
@@ -37,7 +42,8 @@ class SiteTable:
 
     Where k can be lost, every device that a substation could need is listed. That takes very many
     sites, so they can be `layered` instead: in k + 1 pools, each of which is lost as a whole. What
-    is valid then is valid, but the optimum may be missed.
+    is valid then is valid, but the optimum may be missed. Losing a pool would understate what a
+    budget observes, so there each layer is a single device.
     """
 
     def __init__(self, problem: Problem, layered: bool = False) -> None:
@@ -64,7 +70,10 @@ class SiteTable:
         self.at: list[list[int]] = [[] for _ in range(problem.place_count)]
         """The PMU sites of each place, installed ones first."""
         self.is_pooled = problem.in_substations and problem.has_channels
-        self.is_pooled &= self.is_layered or not problem.most_lost
+        self.is_pooled &= (
+            not _loss_takes_weight(problem) if self.is_layered else not problem.most_lost
+        )
+        is_in_pools = self.is_layered and self.is_pooled
         self._channels_on: dict[int, list[int]] = {}
         self._only_closure_matters = problem.depth is None and not (
             problem.has_events
@@ -81,7 +90,7 @@ class SiteTable:
                 visit = self.visits.get(problem.substation_of(place), -1)
                 price = problem.site_costs[problem.substation_of(place)] if visit < 0 else 0
             for layer in range(count):
-                self._add_pmu(Unit(place, layer=layer if self.is_layered else None), price, visit)
+                self._add_pmu(Unit(place, layer=layer if is_in_pools else None), price, visit)
                 visit, price = -1, 0
 
     def __len__(self) -> int:
@@ -94,7 +103,7 @@ class SiteTable:
             return 0
         if not problem.in_substations:
             return problem.pmus_per_bus - len(self.at[place])
-        if self.is_pooled or not problem.has_channels:
+        if self.is_pooled or self.is_layered or not problem.has_channels:
             return problem.most_lost + 1
         return _listed(problem, place, len(self._worth_wiring(place)))
 

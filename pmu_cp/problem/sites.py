@@ -108,7 +108,7 @@ class Sites(SiteTable):
         taken: Counter[int] = Counter()
         for unit in sorted(units, key=lambda unit: (not unit.installed, unit.stage or 0)):
             pmus = self.at[unit.place][taken[unit.place] :]
-            if self.is_layered and not unit.installed:
+            if self.is_layered and self.is_pooled and not unit.installed:
                 # Devices from elsewhere are dealt out in turn.
                 pmus = pmus[unit.layer :][:1] if unit.layer is not None else pmus
                 pmus = sorted(pmus, key=lambda pmu: len(groups.get(pmu, ())))

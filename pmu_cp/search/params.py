@@ -29,7 +29,7 @@ class Simpler:
     """For a relaxation's first turn."""
     growth: int = 3
     urgent_sites: int = 25_000
-    """With more, a worker makes the start at once, while the search turns to the bound."""
+    """With more, a worker starts on placements at once, while the search turns to the bound."""
     work_a_site: int = 10_000
     """Of local search, to choose the places."""
     most_work: int = 40_000_000
@@ -237,7 +237,9 @@ class Limits:
     """After a stop, a step that has not polled by then is cancelled..."""
     unwinding: float = 0.6
     """...and one that has not ended by then is left behind."""
-    grace: float = 1.6
+    publishing: float = 1
+    """What max-information gets on top of both, to work out the details of its placement."""
+    grace: float = 1.3
     """From the time limit or Ctrl-C to the checked result."""
     least_step: float = 0.2
     """What the accuracy or a reason gets even after that, so that small grids never lack them."""

@@ -20,6 +20,7 @@ from pmu_cp.search.masters.forts import FortMaster
 from pmu_cp.search.masters.master import Master
 from pmu_cp.search.portfolio import Portfolio, Step
 from pmu_cp.search.run import Run, Settled
+from pmu_cp.search.solvers.ascent import dual_ascent
 from pmu_cp.search.solvers.backend import CP_SAT, MAXSAT, Backend
 from pmu_cp.search.solvers.maxsat.covering import is_covering
 from pmu_cp.search.space.reduction import reduce_sites
@@ -203,10 +204,10 @@ class Search:
 
     def _construct(self) -> None:
         space, take = self.space, self.portfolio.take
+        if self._is_urgent():
+            self._start_workers(self.run.workers - 1 if self.problem.stages else 1, at_once=True)
+            self._delegates_start = self.workers.are_helping and self._starts_from_full_wiring()
         if isinstance(space, Space):
-            if self._is_start_slow():
-                self._start_workers(1, at_once=True)
-                self._delegates_start = self.workers.are_helping
             # Layers make it slow and dear. Until the start is there, the stopgap stands by.
             if not (self._delegates_start and space.sites.is_layered):
                 take("construct", partial(construct, space))
@@ -262,9 +263,14 @@ class Search:
         is_slow = is_purchase(self.problem) or self.problem.has_events
         return bool(self.space.sites.channels) and is_slow and self._is_large()
 
-    def _is_start_slow(self) -> bool:
-        is_huge = len(self.space.sites) > self.params.simpler.urgent_sites
-        return is_huge and self._lifts_channels() and not self.problem.stages
+    def _starts_from_full_wiring(self) -> bool:
+        """Under a budget, the annealing is quick to find good wirings by itself."""
+        return self._lifts_channels() and not self.problem.maximises
+
+    def _is_urgent(self) -> bool:
+        """Whether the solve is sure to be long, and the bound will keep this process busy."""
+        is_huge = self._copies() > self.params.simpler.urgent_sites
+        return is_huge and (self._lifts_channels() or bool(self.problem.stages))
 
     @cached_property
     def _relaxation(self) -> Step | None:
@@ -282,11 +288,11 @@ class Search:
         return Step("simpler_scenario", own.turn, why, own.is_ready, False)
 
     def _solve_simpler(self) -> None:
-        if self._lifts_channels() and not self._delegates_start:
-            self._start_from_full_wiring()
         if step := self._relaxation:
             self._start_workers(1)
             self.portfolio.take(step.name, step.turn, step.why)
+        if self._starts_from_full_wiring() and not self._delegates_start:
+            self._start_from_full_wiring()
 
     def _start_from_full_wiring(self) -> None:
         if isinstance(self.space, Space):
@@ -325,7 +331,7 @@ class Search:
             lp = self._lp = RootLp(master)
         is_light = isinstance(space, Space) and space.has_light_forts
         take("root_lp", partial(lp.tighten, 1 if is_light else 3))
-        has_start = self._lifts_channels() and not self.problem.maximises
+        has_start = self._starts_from_full_wiring()
         if self._local and not has_start and (not is_light or self._has_long_chains()):
             take("local_search", self._local.roughly)
         take("root_lp", partial(lp.tighten, worthwhile=0.15))
@@ -456,6 +462,8 @@ class Search:
             else largest >= params.rows and not WHY_INTERPRETED
         )
         if is_large and self._local and self._lp is None:
+            if not problem.maximises and (problem.has_events or not is_cover):
+                self.portfolio.take("dual_ascent", lambda: master.prove(dual_ascent(master.model)))
             most = params.most_work_on_cover if is_cover else params.most_work
             search = partial(self._local.before_proof, sum(sizes), most)
             self.portfolio.take("local_search", search, "a large part: find its forts first")
@@ -515,7 +523,7 @@ class Search:
         """A worker's part. Every other racer improves the placement first, while that gains."""
         self._reduce()
         self.run.seed += 1000 * (number + 1)
-        if number == 0 and self._is_start_slow():
+        if number == 0 and self._is_urgent() and self._starts_from_full_wiring():
             self._start_from_full_wiring()
         steps = self._heuristic_steps(0, lambda: True) if number % 2 == 0 or not race else []
         if (

@@ -52,6 +52,7 @@ def _is_memory_short() -> bool:
 def _end(search: Task[None], run: Run) -> None:
     """Ask it to stop; then cancel it; then leave it behind, in a solver that will not return."""
     params, asked = run.params.limits, time.perf_counter()
+    asked += params.publishing if run.problem.goal == "max-information" else 0
     while not search.done.is_set():
         with suppress(KeyboardInterrupt):
             run.stop("interrupt")

@@ -26,8 +26,6 @@ class Encoding:
 
     is_complete = True
     """False if `refine` adds rows as solutions turn out to need them."""
-    breaks_ties = True
-    """Whether its objective holds the redundancy, where that is asked for."""
     is_baseline = False
     """Run as published: no site is ruled out beforehand, and no window is repaired."""
     is_exact = True
@@ -50,8 +48,7 @@ class Encoding:
         self._either: dict[tuple[int, ...], int] = {}
         # One unit of the objective outweighs any difference in redundancy.
         self._has_chains = max(sites.needs, default=-1) >= 0
-        self.breaks_ties &= problem.prefer_redundancy
-        self.scale = sum(map(len, sites.sees)) + 1 if self.breaks_ties else 1
+        self.scale = sum(map(len, sites.sees)) + 1 if problem.prefer_redundancy else 1
 
         model.costs += [0] * len(sites)
         self.counts: dict[int, int] = {}
@@ -69,7 +66,7 @@ class Encoding:
         self._pay(dict(self.prices))
         model.rows += space.run.polling(sites.wiring_rows() if wiring else ())
         model.rows += self.conditions()
-        if self.breaks_ties:
+        if problem.prefer_redundancy:
             self._reward_redundancy()
 
     def conditions(self) -> Iterable[Row]:

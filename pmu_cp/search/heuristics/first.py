@@ -34,7 +34,7 @@ def first_placement(space: Space) -> None:
     if not problem.has_events and not (is_swept and space.net.is_joint):
         partial.prune(partial.chosen)
     if problem.maximises:
-        spend_budget(partial)
+        _spend_budget(partial)
     space.offer(partial.chosen)
 
 
@@ -75,7 +75,7 @@ def _sweep(partial: PartialPlacement) -> PartialPlacement:
     return partial
 
 
-def spend_budget(partial: PartialPlacement) -> None:
+def _spend_budget(partial: PartialPlacement) -> None:
     """Add what gains most in the intact grid for its price; gains are refreshed lazily."""
     space, coverage = partial.space, partial.space.coverage
     coverage.assign(partial.chosen)

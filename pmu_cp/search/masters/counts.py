@@ -21,8 +21,6 @@ from pmu_cp.search.space.space import Space
 
 
 class _Counts(FortEncoding):
-    breaks_ties = False
-
     def __init__(self, space: Space) -> None:
         sites = space.sites
         layers = ([p for p in pmus if not sites.unit[p].installed] for pmus in sites.at)

@@ -25,7 +25,7 @@ class FortMaster(Master):
         super().__init__(self.space.run, encoding.model, backend)
         self.is_exact = encoding.is_exact and not sites.is_layered
         self.is_baseline, self.prices = encoding.is_baseline, encoding.prices
-        self.scale, self.breaks_ties = encoding.scale, encoding.breaks_ties
+        self.scale = encoding.scale
         if isinstance(encoding, FortEncoding):
             self.shape = encoding.shape
         if not encoding.has_wiring_rows:

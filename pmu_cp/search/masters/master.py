@@ -47,7 +47,6 @@ class Master:
         self.run = run
         self.model = model
         self.backend = backend
-        self.breaks_ties = run.problem.prefer_redundancy
         self.open_pmus: list[OpenPmu] = []
         """Those whose channel limits the model leaves to `masters.devices`."""
         self.home: dict[int, int] = {}
@@ -116,7 +115,7 @@ class Master:
         _, value, tie_break = run.incumbent()
         if value is None:
             return None
-        redundancy = tie_break if self.breaks_ties else 0
+        redundancy = tie_break if run.problem.prefer_redundancy else 0
         return int(-value if run.problem.maximises else value) * self.scale - redundancy
 
     def prove(self, bound: int) -> None:
@@ -124,7 +123,7 @@ class Master:
         run, whole = self.run, -(-bound // self.scale)
         if self.is_exact:
             run.prove(-whole if run.problem.maximises else max(whole, 0))
-            run.is_tie_proven |= self.breaks_ties and bound == self.target()
+            run.is_tie_proven |= bound == self.target()
             run.end_if_solved()
 
     def window(self, rows: Iterable[int], size: int, longest: int) -> Values:

@@ -4,7 +4,6 @@ from collections.abc import Callable
 
 from pmu_cp.problem.model import Problem
 from pmu_cp.problem.simpler import fully_wired
-from pmu_cp.search.heuristics.first import spend_budget
 from pmu_cp.search.heuristics.local_search import improve
 from pmu_cp.search.heuristics.rewiring import rewire, wired_in_full
 from pmu_cp.search.kernel import WHY_INTERPRETED
@@ -61,11 +60,4 @@ def start_from_full_wiring(space: Space) -> None:
         for pmu, other in zip(own, theirs)
         if other in best
     ]
-    partial = wired_in_full(space, pmus)
-    if not space.problem.maximises:
-        rewire(partial)
-    elif partial.complete() and partial.spent <= (space.problem.budget or 0):
-        if not space.problem.has_events:
-            partial.prune(partial.chosen)
-        spend_budget(partial)
-        space.offer(partial.chosen)
+    rewire(wired_in_full(space, pmus))

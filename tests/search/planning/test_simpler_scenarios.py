@@ -14,7 +14,8 @@ from pmu_cp.problem.model import Device
 from pmu_cp.problem.resolve import resolve
 from pmu_cp.problem.simpler import on_buses, roughest, without_channel_limits
 from pmu_cp.search.run import Run
-from pmu_cp.search.strategy import solve_exactly
+from pmu_cp.search.solvers.ascent import dual_ascent
+from pmu_cp.search.strategy import Search, solve_exactly
 from tests.search.planning.test_against_brute_force import assert_is_optimal
 from tests.support.jobs import EQUIPMENT, EVENTS, jobs, random_job
 from tests.support.oracle import Oracle
@@ -77,6 +78,24 @@ def test_an_island_of_two_buses_needs_no_more_bus_pmus_than_line_pmus():
 @given(st.integers(0, 2**32).map(lossy_devices))
 def test_counted_and_layered_devices_lead_to_the_optimum(job):
     assert_is_optimal(Oracle(job), solve_with(LARGE, job), Oracle(job).optimum())
+
+
+def test_a_budget_counts_all_that_single_devices_leave_observed():
+    """Two relays of a substation are not lost together."""
+    relay = {"name": "relay", "channels": 1, "cost": 1}
+    grid = {"buses": [{"id": bus, "substation": "AABC"[bus]} for bus in range(4)]}
+    grid["lines"] = [(0, 1), (0, 2), (1, 2), (0, 3), (1, 3), (2, 3)]
+    job = {"grid": grid, "placement": "substation", "devices": [relay], "pmu_loss": 1}
+    job |= {"problem": "max-observe", "budget": 3, "forbidden": [2, 3]}
+    assert_is_optimal(Oracle(job), solve_with(LARGE, job), Oracle(job).optimum())
+
+
+@given(scenarios(EVERYTHING - {"max-observe"}))
+def test_dual_ascent_stays_below_the_optimum(settings):
+    master = Search(run := Run(resolve(Scenario(**settings)))).build()
+    optimum = Oracle(settings).optimum()
+    master.prove(dual_ascent(master.model))
+    assert optimum is None or run.problem.shown(run.bound) <= float(optimum) + 1e-9
 
 
 @given(st.lists(st.tuples(st.integers(1, 5), st.integers(0, 6)), min_size=1, max_size=3), st.data())
