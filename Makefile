@@ -7,7 +7,9 @@ BIN := $(VENV)/bin
 demo: $(VENV)/.core
 	$(BIN)/pmucp solve scenarios/ieee118.yaml
 
+# Many tests start processes, which would each compile the sources where bytecode is not cached.
 test: $(VENV)/.dev
+	$(BIN)/python -m compileall -q pmu_cp
 	$(BIN)/python -m pytest -n auto -q
 
 lint: $(VENV)/.dev

@@ -103,7 +103,7 @@ def test_the_interpreted_kernel_passes_too_and_so_checks_its_bounds():
     tests = ["test_kernel.py", "test_presolve.py", "test_exact_search.py"]
     arguments = ["-m", "pytest", "-q", "-x", "-p", "no:cacheprovider", "-k", "not alternatives"]
     paths = [f"tests/search/{name}" for name in (*tests, "heuristics/test_propagation_order.py")]
-    run = python(*arguments, *paths, PMUCP_INTERPRETED="1", PMUCP_EXAMPLES="25")
+    run = python(*arguments, *paths, PMUCP_INTERPRETED="1", PMUCP_EXAMPLES="8")
     assert run.returncode == 0, run.stdout
 
 

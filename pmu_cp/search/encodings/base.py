@@ -46,8 +46,8 @@ class Encoding:
         self.sites = sites = space.sites
         self.model = model = Model()
         self._either: dict[tuple[int, ...], int] = {}
-        # One unit of the objective outweighs any difference in redundancy.
         self._has_chains = max(sites.needs, default=-1) >= 0
+        # One unit of the objective outweighs any difference in redundancy.
         self.scale = sum(map(len, sites.sees)) + 1 if problem.prefer_redundancy else 1
 
         model.costs += [0] * len(sites)
