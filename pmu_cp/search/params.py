@@ -104,6 +104,7 @@ class Lp:
     steps: int = 100
     """Iterations between two rounds of separation."""
     rounds: int = 80
+    rounds_a_batch: int = 7
     dive_steps: int = 80
     dive_effort: float = 3
     """Under events, whose separation is slow, a dive then leaves the rest to local search."""
@@ -148,7 +149,7 @@ class Lns:
     turn: float = 1.6
     support_rows: int = 5000
     """A purchase of fewer rows is also solved on just the places that its LP uses..."""
-    support_effort: float = 2
+    support_effort: float = 1.5
     """...for this long."""
 
 

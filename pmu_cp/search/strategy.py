@@ -159,6 +159,8 @@ class Search:
         space = self.space
         master: Master
         has_patterns = self._is_lazy and is_purchase(self.problem) and bool(space.sites.channels)
+        # Those rows are about the intact grid, and only swell a model whose forts come from events.
+        counting &= not (has_patterns and self.problem.has_events)
         with self.run.log.turn("encode"):
             if isinstance(space, Stages):
                 from pmu_cp.search.masters.stages import StageMaster
@@ -328,7 +330,7 @@ class Search:
         self._start_workers(1)
         master = self.build_to_bound(counting=True)
         with self.run.log.turn("root_lp", f"the bound rests on counting: {why}"):
-            lp = self._lp = RootLp(master)
+            lp = self._lp = RootLp(master, master.has_patterns and self.problem.has_events)
         is_light = isinstance(space, Space) and space.has_light_forts
         take("root_lp", partial(lp.tighten, 1 if is_light else 3))
         has_start = self._starts_from_full_wiring()
@@ -368,7 +370,7 @@ class Search:
         run, params, take = self.run, self.params.lagrangian, self.portfolio.take
         program, size = lp.program, params.first_block
         whole, narrow = 2 * int((program.duals > 0).sum()), params.narrow_gap * program.unit
-        is_small = len(program.duals) < self.params.lns.support_rows
+        is_small = lp.master.row_count < self.params.lns.support_rows
         if is_purchase(self.problem) and is_small and lp.master.offers_optima:
             used = (program.values > 0.03).nonzero()[0].tolist()
             around = partial(self._windows(lp.master).around, used, self.params.lns.support_effort)

@@ -41,6 +41,8 @@ class DeviceMaster(Master):
     variables, so that what a solve does not touch stays wired as it was.
     """
 
+    has_patterns = True
+
     def __init__(self, base: Master) -> None:
         super().__init__(base.run, Model(), base.backend)
         self.name = "devices" if base.name == "forts" else f"{base.name} of devices"
@@ -56,6 +58,10 @@ class DeviceMaster(Master):
         """Those copied so far, each filed under one of its literals."""
         self._copied = 0
         self._copy_rows()
+
+    @property
+    def row_count(self) -> int:
+        return self.base.row_count
 
     def refine(self, values: Values) -> bool:
         self._wire(values)

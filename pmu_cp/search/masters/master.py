@@ -34,6 +34,7 @@ class Master:
     name: str
     is_exact = True
     """False if the model may cut off valid placements: its optimum then proves nothing."""
+    has_patterns = False
     offers_optima = True
     """False if values that no cut rejects may still be no placement."""
     is_baseline = False
@@ -60,6 +61,11 @@ class Master:
     @cached_property
     def solver(self) -> PartSolver:
         return PartSolver(self.model, self.backend, self.run)
+
+    @property
+    def row_count(self) -> int:
+        """Those that say what is observed and paid."""
+        return len(self.model.rows)
 
     def refine(self, values: Values) -> bool:
         """Add cuts that these values violate. False if there are none: the values are valid."""

@@ -111,10 +111,12 @@ class Space:
     def adopt(self, forts: Iterable[Fort]) -> None:
         """Take those that were found for other sites on this grid, in events that it has too.
 
-        Under a depth, a row's buses do not tell its sites.
+        Under a depth and a budget, a row's buses do not tell its sites.
         """
         by_event: dict[tuple[object, ...], list[tuple[int, ...]]] = {}
-        for event, buses, *_ in forts if self.problem.depth is None else ():
+        for event, buses, *_ in (
+            forts if self.problem.depth is None or not self.problem.maximises else ()
+        ):
             by_event.setdefault((event.case, event.lines, event.buses), []).append(buses)
         for events, audit in self._audits if by_event else ():
             net, found = audit.coverage.net, []

@@ -19,6 +19,7 @@ from pmu_cp.search.solvers.backend import Backend
 from pmu_cp.search.solvers.maxsat.covering import Covering, is_covering
 from pmu_cp.search.solvers.maxsat.search import TooHard
 from pmu_cp.search.solvers.parts import PartSolver
+from pmu_cp.search.steps.repair import repair
 
 if TYPE_CHECKING:
     from pmu_cp.search.solvers.lp import LinearProgram
@@ -136,19 +137,23 @@ class Lns:
                 value, since = run.value, run.effort
 
     def around(self, variables: list[int], effort: float) -> None:
-        """One window of these variables, such as those that the LP uses."""
-        if (values := self._incumbent()) is not None:
-            self._again = [self._window(values, self._master.completed(variables), effort)]
-            while self._again and self._batch(grows=False):
-                pass
+        """A window of the best placement and these variables, such as those that the LP uses."""
+        if (values := self._incumbent()) is None:
+            return
+        inside = self._master.completed([*variables, *compress(range(len(values)), values)])
+        if (answer := self._window(values, inside, effort).search()) is not None:
+            fresh = array("i", values)
+            for variable, value in zip(inside, answer):
+                fresh[variable] = value
+            repair(self._master, fresh, effort=self._run.params.repair.effort)
 
-    def _batch(self, grows: bool = True) -> bool:
+    def _batch(self) -> bool:
         """Solve one window for each core, or two where that evens out their times."""
         run, params = self._run, self._params
         if (values := self._incumbent()) is None:
             return False
         windows, self._again = self._again, []
-        while grows and len(windows) < 2 * run.workers - (run.workers == 1):
+        while len(windows) < 2 * run.workers - (run.workers == 1):
             windows.append(self._window(values, self._neighbourhood(values), params.effort))
         if run.workers == 1:
             answers = [window.search() for window in windows]
@@ -156,7 +161,7 @@ class Lns:
             with ThreadPoolExecutor(run.workers) as pool:
                 answers = list(pool.map(Window.search, windows))
         for window, answer in zip(windows, answers):
-            if grows and not (window.is_proven and answer):
+            if not (window.is_proven and answer):
                 size = self._size * (params.growth if window.is_proven else params.shrinking)
                 self._size = min(max(size, self._smallest), len(values))
             if answer is not None:

@@ -4,6 +4,7 @@ import math
 from array import array
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pmu_cp.search.encodings.model import Values
 from pmu_cp.search.masters.master import Master
@@ -15,13 +16,20 @@ from pmu_cp.search.solvers.matrix import Floats
 _MARGIN = 0.03
 """How far a cut must be violated to be added."""
 _ROUNDS_TO_JUDGE = 3
+_BOOSTS = (1, 1.5, 2)
+"""A value is multiplied by each of these before it is rounded at random."""
 _NEAR = 0.1
 """A cut with more slack than this, and a dual of 0, is not worth keeping."""
 
 
 class RootLp:
-    def __init__(self, master: Master) -> None:
+    def __init__(self, master: Master, in_batches: bool = False) -> None:
+        """Cuts have wiring patterns listed anew, which sets the LP back. So they can be added
+        `in_batches`: seldom, and with those that random roundings miss.
+        """
         self.master, self.run = master, master.run
+        self._rng = np.random.default_rng(self.run.seed) if in_batches else None
+        self._unseparated = 0
         self.program = LinearProgram(master.model, self.run.poll)
         self._knowledge = self.run.knowledge if master.shape else None
         if isinstance(self._knowledge, CurveKnowledge):
@@ -36,7 +44,7 @@ class RootLp:
         return abs(run.value - run.bound) * self.master.scale
 
     def rounded(self) -> Values:
-        return array("i", (self.program.values > 0.5).astype(np.intc).tobytes())
+        return _whole(self.program.values > 0.5)
 
     def prove(self, bound: int) -> None:
         if self.master.is_exact and self.program.is_beyond_reach(bound):
@@ -59,6 +67,7 @@ class RootLp:
         """Solve and separate in turn, while a few rounds close a `worthwhile` share of the gap."""
         program, params = self.program, self.run.params.lp
         bounds: list[float] = []
+        span = _ROUNDS_TO_JUDGE if self._rng is None else params.rounds_a_batch
         try:
             for _ in range(rounds or params.rounds):
                 self.advance(params.steps)
@@ -66,15 +75,25 @@ class RootLp:
                 self.prove(reduced.bound)
                 bound = reduced.least / reduced.scale
                 bounds.append(max([bound, *bounds[-1:]]))
+                self._unseparated += 1
+                if self._rng is not None and self._unseparated < span:
+                    continue
                 # A poor placement must not make the bound look good enough.
                 enough = worthwhile * max(min(self.gap, abs(bound) / 40), program.unit / 2)
-                earlier = bounds[-1 - _ROUNDS_TO_JUDGE] if bounds[_ROUNDS_TO_JUDGE:] else -math.inf
+                earlier = bounds[-1 - span] if bounds[span:] else -math.inf
                 if bounds[-1] - earlier < enough and abs(program.estimate() - bound) < 8 * enough:
                     return
-                self.separate(program.values, _MARGIN)
+                self._add_cuts()
         finally:
             if isinstance(self._knowledge, CurveKnowledge) and program.work:
                 self._knowledge.lp = self._warm_start()
+
+    def _add_cuts(self) -> None:
+        values, self._unseparated = self.program.values, 0
+        self.separate(values, _MARGIN)
+        if self._rng is not None:
+            for boost in _BOOSTS:
+                self.master.refine(_whole(boost * values > self._rng.random(len(values))))
 
     def hand_over(self) -> None:
         """Ready the model for integer solves: retire slack cuts, and fix by reduced cost."""
@@ -112,3 +131,7 @@ class RootLp:
         duals[lasting:] = [duals[row] for row in cuts]
         duals += [0] * (lasting - len(duals))
         return WarmStart(self.master.shape, [rows[row] for row in cuts], values, duals)
+
+
+def _whole(flags: NDArray[np.bool_]) -> Values:
+    return array("i", flags.astype(np.intc).tobytes())
