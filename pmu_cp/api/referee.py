@@ -173,7 +173,7 @@ class Referee:
                 run.log.say(f"{shown:,} stands by, with each required bus seen directly", "stopgap")
         if not is_stopgap:
             self._hold_back(job.seconds * (3 if self._was_cut_short else 1.5))
-            is_quick = job.seconds < self.params.first_check / 2
+            is_quick = job.seconds < self.params.quick_check
             pause = 2 * run.seconds if is_quick else job.seconds / self.params.checking_share
             self._due = run.seconds + (0 if self._needs_stopgap() else pause)
 

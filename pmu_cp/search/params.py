@@ -27,6 +27,8 @@ class Simpler:
     """A problem with fewer is proven before a simpler one would help."""
     effort: float = 1
     """For a relaxation's first turn."""
+    line_effort: float = 3
+    """The same for line PMUs, whose relaxation often beats the LP."""
     growth: int = 3
     urgent_sites: int = 25_000
     """With more, a worker starts on placements at once, while the search turns to the bound."""
@@ -250,8 +252,10 @@ class Limits:
     """With no placement by then, a stopgap is built."""
     slow_set_up: int = 150_000_000
     """Bytes of sites, events and networks from which the stopgap comes before the search."""
-    first_check: float = 1
+    first_check: float = 2.5
     """A check during the search is given up after this, or a quarter of the time so far."""
+    quick_check: float = 0.5
+    """Quicker checks are repeated each time that the solve has tripled its time."""
     checking_share: float = 0.1
     """Of the time, for slow checks during the search. Ctrl-C loses what came after the last."""
     accuracy_a_bus: float = 6e-5

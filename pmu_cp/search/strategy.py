@@ -145,6 +145,8 @@ class Search:
                 self._construct()
                 self._set_up = self.run.seconds
                 self._solve_with_remedies()
+                if self._relaxation:
+                    self._start_workers(1)
                 self._solve_simpler()
                 if why := self._why_relax():
                     if isinstance(self.space, Stages) and self._scheduler:
@@ -275,31 +277,27 @@ class Search:
         return is_huge and (self._lifts_channels() or bool(self.problem.stages))
 
     @cached_property
-    def _relaxation(self) -> Step | None:
+    def _relaxation(self) -> Relaxation | None:
         """Where PMUs see little, ones that see more give a bound in far less time."""
-        problem, space = self.problem, self.space
+        problem, space, params = self.problem, self.space, self.params.simpler
         if not isinstance(space, Space) or not self._is_large():
             return None
         if self._lifts_channels() and is_purchase(problem):
-            simpler, why = roughest(problem), "the same without channel limits"
-        elif problem.on_lines and problem.event_count and not problem.maximises:
-            simpler, why = on_buses(problem), "the same with PMUs at buses"
-        else:
-            return None
-        own = Relaxation(simpler, space, optimise)
-        return Step("simpler_scenario", own.turn, why, own.is_ready, False)
+            return Relaxation(roughest(problem), space, optimise, params.effort)
+        if problem.on_lines and problem.event_count and not problem.maximises:
+            return Relaxation(on_buses(problem), space, optimise, params.line_effort)
+        return None
 
     def _solve_simpler(self) -> None:
-        if step := self._relaxation:
-            self._start_workers(1)
-            self.portfolio.take(step.name, step.turn, step.why)
-        if self._starts_from_full_wiring() and not self._delegates_start:
-            self._start_from_full_wiring()
-
-    def _start_from_full_wiring(self) -> None:
-        if isinstance(self.space, Space):
-            start = partial(start_from_full_wiring, self.space)
-            self.portfolio.take("simpler_scenario", start, "choose places as if wired in full")
+        take, relaxed = self.portfolio.take, self._relaxation
+        if relaxed:
+            why = "with PMUs at buses" if self.problem.on_lines else "without channel limits"
+            take("simpler_scenario", relaxed.turn, f"the same {why}")
+        is_own = self._starts_from_full_wiring() and not self._delegates_start
+        if is_own and isinstance(self.space, Space):
+            places = relaxed.placement if relaxed and not self.problem.most_lost else ()
+            start = partial(start_from_full_wiring, self.space, places)
+            take("simpler_scenario", start, "choose places as if wired in full")
 
     def _why_relax(self) -> str | None:
         """Where a whole solve may never end, an LP narrows the gap first."""
@@ -359,7 +357,10 @@ class Search:
             elif self.problem.maximises and self.problem.most_lost:
                 attempt = 1  # PMUs pay only in groups, and a dive fixes them one by one.
             elif self._lifts_channels() and self.problem.has_events:
-                return  # It takes long, and seldom beats the start.
+                # A dive takes long here, and seldom beats the start.
+                if not is_purchase(self.problem):
+                    take("local_search", local.turn)
+                return
             elif not self._has_long_chains():
                 take("dive", lambda: local.polish(dive(lp, space, self.run.seed + attempt)))
             if attempt or self._has_long_chains():
@@ -426,7 +427,8 @@ class Search:
                 self.workers.mailbox.space = space if isinstance(space, Space) else None
                 self._start_workers(run.workers - 1)
             self._start_workers(1)
-            steps += [self._relaxation] if self._relaxation and self.problem.on_lines else []
+            if (relaxed := self._relaxation) and self.problem.on_lines:
+                steps.append(Step("simpler_scenario", relaxed.turn, "", relaxed.is_ready, False))
             steps += self._heuristic_steps(
                 params.head_start, lambda: is_limited or not self.workers.are_helping
             )
@@ -526,7 +528,7 @@ class Search:
         self._reduce()
         self.run.seed += 1000 * (number + 1)
         if number == 0 and self._is_urgent() and self._starts_from_full_wiring():
-            self._start_from_full_wiring()
+            self._solve_simpler()
         steps = self._heuristic_steps(0, lambda: True) if number % 2 == 0 or not race else []
         if (
             race

@@ -1,8 +1,8 @@
 """Solve a simpler scenario: its optimum is a bound, its placement a start, and its forts hold."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
-from pmu_cp.problem.model import Problem
+from pmu_cp.problem.model import Problem, Unit
 from pmu_cp.problem.simpler import fully_wired
 from pmu_cp.search.heuristics.local_search import improve
 from pmu_cp.search.heuristics.rewiring import rewire, wired_in_full
@@ -17,11 +17,15 @@ Solver = Callable[[Run], object]
 class Relaxation:
     """Each turn goes on from the forts of the last, with more effort."""
 
-    def __init__(self, problem: Problem, space: Space, solve: Solver) -> None:
+    def __init__(self, problem: Problem, space: Space, solve: Solver, effort: float) -> None:
         self._problem, self._space, self._solve = problem, space, solve
-        self._effort, self._knowledge = space.run.params.simpler.effort, Knowledge()
+        self._effort, self._knowledge = effort, Knowledge()
         self._value: float | None = None
         self._is_solved = False
+
+    @property
+    def placement(self) -> Sequence[Unit]:
+        return self._knowledge.placement or ()
 
     def is_ready(self) -> bool:
         """Whether its optimum may still be a better bound than the run has."""
@@ -43,7 +47,7 @@ class Relaxation:
         self._space.adopt(self._knowledge.forts[known:])
 
 
-def start_from_full_wiring(space: Space) -> None:
+def start_from_full_wiring(space: Space, start: Sequence[Unit]) -> None:
     """Choose the places as if each had to be wired in full, then give up the idle channels."""
     run, sites, params = space.run, space.sites, space.run.params.simpler
     whole = Space(run.child(fully_wired(sites)))
@@ -51,7 +55,8 @@ def start_from_full_wiring(space: Space) -> None:
     whole.adopt(space.forts)
     known = len(whole.forts)
     work = min(params.work_a_site * (len(whole.sites) - len(whole.dropped)), params.most_work)
-    if (best := improve(whole, (), work // (50 if WHY_INTERPRETED else 1))) is None:
+    chosen = whole.sites.chosen(start) - whole.dropped
+    if (best := improve(whole, chosen, work // (50 if WHY_INTERPRETED else 1))) is None:
         return
     space.adopt(whole.forts[known:])
     pmus = [
