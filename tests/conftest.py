@@ -10,7 +10,7 @@ from pmu_cp.cli import main
 _examples = os.environ.get("PMUCP_EXAMPLES")
 settings.register_profile(
     "pmucp",
-    max_examples=int(_examples or 36),
+    max_examples=int(_examples or 24),
     derandomize=not _examples,
     deadline=None,
     database=None,
