@@ -16,7 +16,7 @@ def main():
     if not TEXAS.exists():
         print("(The Texas job is skipped: it needs ../shared/planning/texas.yaml)")
         return
-    plan = solve(load_scenario(TEXAS, {"solver.time_limit": 15}))
+    plan = solve(load_scenario(TEXAS, {"solver.time_limit": 30}))
     answer, seconds = timed(lambda: explain(plan))
     reasoned = sum(bool(site.needed_for) for site in answer.sites)
     row("texas.yaml", f"explain all {len(answer.sites)} sites", f"{reasoned} needed", seconds)
