@@ -11,7 +11,7 @@ cdef class Annealing:
     cdef object poll
     cdef int stages, breaches
     cdef bint carries_over
-    cdef long long value
+    cdef long long value, polled
     cdef double lowest
     cdef readonly double[::1] penalty
     cdef long long[::1] budget, luck, excess, owed
@@ -25,6 +25,7 @@ cdef class Annealing:
     cpdef void shed(self)
     cdef bint _stands(self, long long value, int breaches, int mark) except -1
     cdef void _begin(self)
+    cdef void _poll(self)
     @cython.locals(gain=double, slack=double)
     cdef void _step(self, double heat)
     cdef void _mend_standing(self)

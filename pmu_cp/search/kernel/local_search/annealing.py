@@ -34,6 +34,7 @@ class Annealing:
         self.penalty = array("d", [penalty]) * self.stages
         self.lowest = penalty / 1000
         self.poll = poll
+        self.polled = 0
         self.luck = exponentials()
         # By stage, what is overspent: as the last move left it, and as the last one taken did.
         self.excess = longs(self.stages)
@@ -50,7 +51,6 @@ class Annealing:
         started = last = schedule.work
         self._begin()
         while schedule.work - started < work:
-            self.poll()
             heat = hot + (cold - hot) * (schedule.work - started) / work
             for _ in range(16):
                 for _ in range(32):
@@ -85,8 +85,6 @@ class Annealing:
                     rise = pace * (schedule.work - last)
                     self._adapt(rise, rise / 4 if best >= 0 else 0)
                     last = schedule.work
-                    if step & 1023 == 0:
-                        self.poll()
                 self._step(heat)
         finally:
             for stage in range(self.stages):
@@ -104,6 +102,7 @@ class Annealing:
         for purchase in sorted(schedule.taken.to_list(), reverse=True):
             if self.moves.installed[purchase // self.stages]:
                 continue
+            self._poll()
             mark, spent = schedule.journal.size, self._spent()
             schedule.cancel(purchase)
             wired = schedule.wiring.to_list()
@@ -132,7 +131,14 @@ class Annealing:
         self._overspending()
         self._take()
 
+    def _poll(self) -> None:
+        """By work, not by moves: under a joint rule one move can cost as much as the whole grid."""
+        if self.schedule.work - self.polled > 100_000:
+            self.polled = self.schedule.work
+            self.poll()
+
     def _step(self, heat: float) -> None:
+        self._poll()
         schedule = self.schedule
         mark = schedule.journal.size
         schedule.work += 100
