@@ -17,6 +17,8 @@ AUDIT_POLLS_A_SECOND = 2000
 class Construct:
     sweep_buses: int = 1000
     """From here on, PMUs that see little are placed bus by bus: their first forts are huge."""
+    joint_buses: int = 1000
+    """From here on, a budget is first spent by what single equations gain."""
     stopgap_buses: int = 20_000
     """From here on, a rough placement is offered before events are looked at closely."""
 

@@ -34,7 +34,7 @@ def as_large(steps):
     return tuned(
         always_lp=True,
         fort_entries=0,
-        construct={"sweep_buses": 0, "stopgap_buses": 0},
+        construct={"sweep_buses": 0, "joint_buses": 0, "stopgap_buses": 0},
         local_search={"first_work": 0, "polish_work": 20},
         lp={"steps": steps, "rounds": 4, "dive_steps": steps},
         lagrangian={

@@ -77,7 +77,10 @@ def _sweep(partial: PartialPlacement) -> PartialPlacement:
 
 def _spend_budget(partial: PartialPlacement) -> None:
     """Add what gains most in the intact grid for its price; gains are refreshed lazily."""
-    space, coverage = partial.space, partial.space.coverage
+    space = partial.space
+    # A joint rule would go over a whole zero-injection area for each site.
+    is_large = space.problem.bus_count >= space.run.params.construct.joint_buses
+    coverage = Coverage(space.net, jointly=False) if is_large else space.coverage
     coverage.assign(partial.chosen)
 
     def merit(site: int) -> float:
