@@ -12,6 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pmu_cp import Scenario
+from pmu_cp.checker.judgement import judge
 from pmu_cp.problem.resolve import resolve
 from pmu_cp.search.kernel import WHY_INTERPRETED
 from pmu_cp.search.run import Run
@@ -52,6 +53,16 @@ def test_incremental_coverage_and_its_forts_follow_the_definitions(case, seed):
             assert oracle.closure(others, next(iter(fort.event.lines), None)) == others
             pmus = {space.sites.owner[site] for site in chosen.intersection(fort.sites)}
             assert len(pmus) < fort.need
+
+
+@pytest.mark.parametrize("rule", [{}, {"rule": "kirchhoff"}])
+def test_the_loss_of_two_pmus_that_stand_in_for_each_other_is_tried(rule):
+    case = {"grid": "ieee30", "problem": "max-observe", "budget": 30, "zero_injection": "all"}
+    space, dice = space_of(case | rule | {"pmu_loss": 2}), random.Random(0)
+    for _ in range(600):
+        chosen = dice.sample(range(len(space.sites)), dice.randint(4, 14))
+        dark = judge(space.problem, space.sites.units(chosen)).unobserved
+        assert set(space.exposed(chosen)) == dark
 
 
 @THOROUGH

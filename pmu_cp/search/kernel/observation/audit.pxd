@@ -32,7 +32,7 @@ cdef class Audit:
     cdef void _record_group(self, Stack group, int event)
     cdef void _record(self, int event)
     cdef void _tick(self, int work)
-    @cython.locals(s=int, site=int)
+    @cython.locals(s=int, site=int, mark=int)
     cdef void _lose(self, frozenset lost, list groups, int event)
     @cython.locals(pmus=list)
     cdef list _seeing_pmus(self, int bus)

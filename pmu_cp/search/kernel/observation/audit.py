@@ -73,8 +73,11 @@ class Audit:
                 if self.net.lost_pmus[event]:
                     self.tried = set()
                     groups = [self._seeing_pmus(bus) for bus in range(self.net.bus_count)]
+                    self.coverage.keeps_trail = self.net.lost_pmus[event] > 1
                     self._lose(frozenset(), groups, event)
             finally:
+                self.coverage.keeps_trail = False
+                self.coverage.trail.size = 0
                 self._set_event(event, False)
 
     def _set_event(self, event: int, is_on: bool) -> None:
@@ -139,7 +142,11 @@ class Audit:
             self.poll()
 
     def _lose(self, lost: frozenset[int], groups: list[list[int]], event: int) -> None:
-        """A bus goes dark only if some bus that it rests on loses all its PMUs: try those."""
+        """A bus goes dark only if some bus that it rests on loses all its PMUs: try those.
+
+        Each loss must start from the same reasons. Else a bus that A or B can observe could rest
+        on B while A is tried and on A while B is, and their joint loss would go untried.
+        """
         coverage = self.coverage
         for group in groups:
             if not group or len(lost) + len(group) > self.net.lost_pmus[event]:
@@ -149,6 +156,7 @@ class Audit:
                 continue
             self.tried.add(wider)
             sites = [s for pmu in group for s in self.net.parts.to_list(pmu) if coverage.chosen[s]]
+            mark = coverage.trail.size
             for site in sites:
                 coverage.put(site, 0)
             coverage.update()
@@ -158,6 +166,7 @@ class Audit:
             for site in sites:
                 coverage.put(site, 1)
             coverage.update()
+            coverage.rewind(mark)
 
     def _seeing_pmus(self, bus: int) -> list[int]:
         net = self.net

@@ -34,6 +34,9 @@ class Coverage:
         self.count = ints(net.equation_count)
         self.solves = ints(net.equation_count, -1)
         self.solved_by = ints(net.bus_count, -1)
+        # While `keeps_trail`, each change of `solved_by` leaves (bus, old equation) for `rewind`.
+        self.keeps_trail = False
+        self.trail = Stack()
         self.queue = Stack()
         self.touched = Stack()
         self.flipped = Stack()
@@ -130,8 +133,7 @@ class Coverage:
                     k += 1
                 bus = net.members.item[k]
                 if bus != net.guard[equation]:
-                    self.solves[equation] = bus
-                    self.solved_by[bus] = equation
+                    self._change_reason(bus, equation)
                     self._solve(bus)
         self.shaken, self.touched = self.touched, self.shaken
         self.touched.size = self.flipped.size = 0
@@ -150,6 +152,12 @@ class Coverage:
                 self.missing += (2 * state - 1) * net.required[bus]
                 self.flipped.push(bus)
         self.region.clear()
+
+    def rewind(self, size: int) -> None:
+        """With the sites back as they were when the trail had this size, restore the reasons."""
+        while self.trail.size > size:
+            equation = self.trail.pop()
+            self._set_reason(self.trail.pop(), equation)
 
     def _recount(self, equation: int) -> None:
         self.count[equation] = 0
@@ -171,8 +179,20 @@ class Coverage:
 
     def _forget_reason(self, bus: int) -> None:
         if self.solved_by[bus] >= 0:
+            self._change_reason(bus, -1)
+
+    def _change_reason(self, bus: int, equation: int) -> None:
+        if self.keeps_trail:
+            self.trail.push(bus)
+            self.trail.push(self.solved_by[bus])
+        self._set_reason(bus, equation)
+
+    def _set_reason(self, bus: int, equation: int) -> None:
+        if self.solved_by[bus] >= 0:
             self.solves[self.solved_by[bus]] = -1
-            self.solved_by[bus] = -1
+        self.solved_by[bus] = equation
+        if equation >= 0:
+            self.solves[equation] = bus
 
     def _solve(self, bus: int) -> None:
         self.unsolved[bus] = 0
