@@ -58,7 +58,7 @@ class Mailbox:
         news = best if best[0] is not self._told_best else (None, None, 0)
         seconds, before = run.log.seconds(), self._told_seconds
         self._told, self._told_best, self._told_seconds = self._told + len(fresh), best[0], seconds
-        spent = {step: total - before.get(step, 0) for step, total in seconds.items()}
+        spent = {step: total - before.get(step, 0) for step, total in seconds.items() if total}
         return News(news, bound, forts, dict(run.log.finders), spent, self.failure)
 
     def hear(self, news: News) -> None:

@@ -47,7 +47,7 @@ def test_a_worker_improves_the_placement_and_is_gone_afterwards(monkeypatch):
     monkeypatch.setattr(processes.Processes, "ask", note_placements)
     result = solve_with(AT_ONCE, TWO_WORKERS, progress=stop_when(lambda now: len(found) > 2))
     assert result.objective <= min(filter(None, found[:2]))
-    assert any(name.endswith("(worker)") for name in step_names(result))
+    assert max(name.count("(worker)") for name in step_names(result)) == 1
     assert [process.poll() is not None for process in started] == [True]
 
 
